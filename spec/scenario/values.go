@@ -1,0 +1,176 @@
+package scenario
+
+import (
+	"errors"
+	"fmt"
+	"math/big"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/internal/units"
+	"github.com/taktsim/takt/spec/internal/yamldoc"
+)
+
+// times gathers a file's times. None has a value in ticks until all are known.
+type times struct {
+	written []writtenTime
+	byText  map[string]timeID
+}
+
+type timeID int
+
+type writtenTime struct {
+	units.Quantity
+	node       yamldoc.Node
+	what, text string
+}
+
+// positive reads a time that is greater than zero.
+func (ts *times) positive(n yamldoc.Node, what string) (timeID, error) {
+	id, err := ts.read(n, what)
+	if err == nil && ts.written[id].Value.Sign() <= 0 {
+		err = n.Errorf("%s must be greater than zero, not %s", what, ts.written[id].text)
+	}
+	return id, err
+}
+
+func (ts *times) read(n yamldoc.Node, what string) (timeID, error) {
+	text, err := n.Text(what)
+	if err != nil {
+		return 0, err
+	}
+	if id, seen := ts.byText[text]; seen {
+		return id, nil
+	}
+	q, err := units.Parse(text)
+	if err != nil {
+		return 0, n.Errorf("%s %.40q %v", what, text, err)
+	}
+	if first := ts.firstNonZero(); first != nil && q.Value.Sign() > 0 && first.Bare != q.Bare {
+		return 0, n.Errorf("%s %s and %s %s on line %d mix bare ticks with units; give every time a unit, or none",
+			what, text, first.what, first.text, first.node.Line())
+	}
+	if ts.byText == nil {
+		ts.byText = map[string]timeID{}
+	}
+	ts.byText[text] = timeID(len(ts.written))
+	ts.written = append(ts.written, writtenTime{Quantity: q, node: n, what: what, text: text})
+	return ts.byText[text], nil
+}
+
+// firstNonZero decides between ticks and units, which a zero need not.
+func (ts *times) firstNonZero() *writtenTime {
+	for i := range ts.written {
+		if ts.written[i].Value.Sign() != 0 {
+			return &ts.written[i]
+		}
+	}
+	return nil
+}
+
+// resolve derives the tick, and returns the value of each timeID.
+func (ts *times) resolve() (spec.Timebase, []spec.Ticks, error) {
+	base, err := ts.timebase()
+	if err != nil {
+		return base, nil, err
+	}
+	ticks := make([]spec.Ticks, len(ts.written))
+	value := new(big.Rat)
+	for i, w := range ts.written {
+		if value.Set(w.Value); base.Tick != nil {
+			value.Quo(value, base.Tick)
+		}
+		if n := value.Num(); !n.IsInt64() || spec.Ticks(n.Int64()) > maxDuration {
+			if base.Tick == nil {
+				return base, nil, w.node.Errorf("%s %s is too large: the limit is 2^60 ticks", w.what, w.text)
+			}
+			return base, nil, w.node.Errorf("%s %s is too large: the file's times need a common tick of %s, and the limit is 2^60 ticks",
+				w.what, w.text, base.Format(1))
+		}
+		ticks[i] = spec.Ticks(value.Num().Int64())
+	}
+	return base, ticks, nil
+}
+
+// timebase finds the largest tick that divides every time and the finest unit
+// in use, so that a file of whole microseconds counts in microseconds.
+func (ts *times) timebase() (spec.Timebase, error) {
+	if first := ts.firstNonZero(); first == nil || first.Bare {
+		return spec.Timebase{}, nil
+	}
+	const finestTickBits = 192
+	base := spec.Timebase{Tick: new(big.Rat)}
+	for _, w := range ts.written {
+		if w.Unit != "" && (base.Unit == "" || units.Seconds(w.Unit).Cmp(units.Seconds(base.Unit)) < 0) {
+			base.Unit = w.Unit
+			units.Refine(base.Tick, units.Seconds(w.Unit))
+		}
+		if units.Refine(base.Tick, w.Value); base.Tick.Denom().BitLen() > finestTickBits {
+			return base, w.node.Errorf("%s %s and the times before it need a common tick too small to count in; round some of them", w.what, w.text)
+		}
+	}
+	if base.Unit == "" {
+		base.Unit = "s"
+	}
+	return base, nil
+}
+
+// readCount reads a whole number from 1 to limit.
+func readCount(n yamldoc.Node, what string, limit int) (int, error) {
+	text, err := n.Text(what)
+	if err != nil {
+		return 0, err
+	}
+	count, err := strconv.Atoi(strings.TrimSuffix(strings.ReplaceAll(text, "_", ""), ".0"))
+	if err != nil || count < 1 || count > limit {
+		return 0, n.Errorf("%s must be a whole number from 1 to the limit of %d, not %.40s", what, limit, strconv.Quote(text))
+	}
+	return count, nil
+}
+
+func readName(n yamldoc.Node, what string) (string, error) {
+	name, err := n.Text(what)
+	if err != nil {
+		return "", err
+	}
+	if err := validateName(name); err != nil {
+		return "", n.Errorf("%v", err)
+	}
+	return name, nil
+}
+
+// validateName keeps out what would act on a terminal instead of showing.
+func validateName(name string) error {
+	switch {
+	case name == "":
+		return errors.New("a name is empty")
+	case len(name) > maxNameSize:
+		return fmt.Errorf("the name %.40q... is longer than the limit of %d bytes", name, maxNameSize)
+	case strings.ContainsFunc(name, func(r rune) bool { return unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) }):
+		return fmt.Errorf("the name %q has a control character", name)
+	}
+	return nil
+}
+
+// fault is a breach of well-formedness by one member or flow. A reader turns
+// its index into a place in the file.
+type fault struct {
+	index int
+	cause string
+}
+
+func (f *fault) Error() string { return f.cause }
+
+func faultf(index int, format string, args ...any) error {
+	return &fault{index: index, cause: fmt.Sprintf(format, args...)}
+}
+
+// locate gives a fault the place of the node that it concerns.
+func locate(err error, nodeOf func(index int) yamldoc.Node) error {
+	if f, ok := errors.AsType[*fault](err); ok {
+		return nodeOf(f.index).Errorf("%s", f.cause)
+	}
+	return err
+}
