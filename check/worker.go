@@ -1,0 +1,165 @@
+package check
+
+import (
+	"math"
+	"slices"
+
+	"github.com/taktsim/takt/check/internal/bitpack"
+	"github.com/taktsim/takt/check/internal/visited"
+	"github.com/taktsim/takt/spec"
+)
+
+// worker expands states for a search. Once its buffers have grown, it allocates nothing.
+type worker[S any] struct {
+	_ [64]byte
+	s *search[S]
+
+	// state is changed by each step, and restored from slots before the next.
+	state       S
+	slots, next []int64
+	key         []uint64
+	moves       []int32
+	persistent  *persistentSets[S]
+	canon       *canonicalizer
+	// spacers are the states allocated around state, whose memory is the model's:
+	// they keep it out of the cache lines of other workers.
+	spacers []S
+
+	out                 visited.Outbox
+	trend               *bitpack.Trend
+	hits                []hit
+	maxima              []spec.Ticks
+	escapeDepth         int64
+	stored, transitions int64
+	grown               uint64
+	_                   [64]byte
+}
+
+func newWorker[S any](s *search[S]) *worker[S] {
+	slots := len(s.sys.Packing.Ranges)
+	w := &worker[S]{
+		s: s, escapeDepth: never, hits: slices.Clone(s.hits),
+		slots: padded[int64](slots), next: padded[int64](slots), key: padded[uint64](s.codec.Words()),
+		moves: padded[int32](len(s.sys.Actions)), maxima: padded[spec.Ticks](len(s.measures)),
+		canon: newCanonicalizer(s.symmetries),
+	}
+	for range 1 + 2*(16/(slots+1)+1) {
+		w.spacers = append(w.spacers, s.sys.Init())
+	}
+	w.state = w.spacers[len(w.spacers)/2]
+	for i := range w.maxima {
+		w.maxima[i] = math.MinInt64
+	}
+	if s.partialOrder {
+		w.persistent = newPersistentSets(s.sys, s.focus)
+	}
+	if s.needsTrend() {
+		w.trend = s.codec.NewTrend(len(s.sys.Actions))
+	}
+	return w
+}
+
+// padded returns a slice that shares no cache line with the next allocation.
+func padded[T any](n int) []T { return make([]T, n, n+32) }
+
+// expand examines a stored state and queues its successors.
+func (w *worker[S]) expand(id visited.ID) {
+	from := w.s.set.Key(id)
+	w.load(from)
+	w.observe(hit{depth: w.s.depth, state: id}, len(w.moves) == 0)
+	if int64(len(w.moves)*len(from)*8) > w.s.opts.Memory/4 {
+		w.s.halted.Store(true)
+	}
+	for i, action := range w.moves {
+		if w.s.halted.Load() {
+			return
+		}
+		w.transitions++
+		if !w.step(i) {
+			w.escapeDepth = min(w.escapeDepth, w.s.depth+1)
+			w.observe(hit{depth: w.s.depth + 1, state: id, beyond: true}, false)
+			continue
+		}
+		if w.trend != nil {
+			w.trend.Record(int(action), from, w.key)
+		}
+		w.out.Add(w.key, id)
+	}
+}
+
+func (w *worker[S]) observe(here hit, deadEnd bool) {
+	for i := range w.hits {
+		if here.depth < w.hits[i].depth && w.s.targets[i].isMet(&w.state, deadEnd) {
+			w.hits[i] = here
+		}
+	}
+	for i, m := range w.s.measures {
+		w.maxima[i] = max(w.maxima[i], w.s.sys.Measures[m].Value(&w.state))
+	}
+}
+
+// load makes key the current state, and lists the moves to take from it.
+func (w *worker[S]) load(key []uint64) {
+	w.s.codec.Decode(key, w.slots)
+	w.s.sys.Packing.Unpack(w.slots, &w.state)
+	w.listMoves()
+}
+
+func (w *worker[S]) listMoves() {
+	if w.persistent != nil {
+		w.moves = w.persistent.moves(&w.state, w.moves[:0])
+	} else {
+		w.moves = enabledActions(w.s.sys, &w.state, w.moves[:0])
+	}
+}
+
+func enabledActions[S any](sys *spec.System[S], s *S, dst []int32) []int32 {
+	for a := range sys.Actions {
+		if sys.Actions[a].Guard(s) {
+			dst = append(dst, int32(a))
+		}
+	}
+	return dst
+}
+
+// step takes the i-th move from the loaded state, and encodes the outcome.
+// Moves must be taken in order.
+func (w *worker[S]) step(i int) bool {
+	sys := w.s.sys
+	if i > 0 {
+		sys.Packing.Unpack(w.slots, &w.state)
+	}
+	sys.Actions[w.moves[i]].Effect(&w.state)
+	return w.encode()
+}
+
+// encode sets key to the canonical form of state, unless that is out of range.
+func (w *worker[S]) encode() bool {
+	w.s.sys.Packing.Pack(&w.state, w.next)
+	if w.canon != nil {
+		w.canon.apply(w.next)
+	}
+	return w.s.codec.Encode(w.next, w.key)
+}
+
+// advance takes an action after which arrived is true, and returns it or -1.
+func (w *worker[S]) advance(arrived func() bool) int32 {
+	sys := w.s.sys
+	sys.Packing.Pack(&w.state, w.slots)
+	try := func(action int32) bool {
+		sys.Packing.Unpack(w.slots, &w.state)
+		sys.Actions[action].Effect(&w.state)
+		return arrived()
+	}
+	w.listMoves()
+	i := slices.IndexFunc(w.moves, try)
+	if i < 0 {
+		// An exchanged state can have another persistent set.
+		sys.Packing.Unpack(w.slots, &w.state)
+		w.moves = enabledActions(sys, &w.state, w.moves[:0])
+		if i = slices.IndexFunc(w.moves, try); i < 0 {
+			return -1
+		}
+	}
+	return w.moves[i]
+}
