@@ -1,0 +1,7 @@
+# The forklift of hakoniwalab/hakoniwa-mujoco-robots. It holds.
+protocol: countup
+core:
+  step: 1ms
+  max_delay: 100ms
+  assets:
+    - {name: forklift, step: 1ms}

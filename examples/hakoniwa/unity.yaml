@@ -1,0 +1,7 @@
+# The set-up of toppers/hakoniwa-unity-simasset-plugin. It holds.
+protocol: countup
+core:
+  step: 20ms
+  max_delay: 100ms
+  assets:
+    - {name: unity, step: 20ms}

@@ -1,0 +1,82 @@
+package protocols
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/taktsim/takt/internal/report"
+	"github.com/taktsim/takt/internal/subject"
+	"github.com/taktsim/takt/model/countup"
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/theorem"
+)
+
+func defineCountup(setup *scenario.Countup) (subject.Definition[countup.Clocks], error) {
+	model, err := countup.New(setup)
+	if err != nil {
+		return subject.Definition[countup.Clocks]{}, err
+	}
+	return subject.Definition[countup.Clocks]{
+		Model:   model,
+		Summary: summarizeCountup(setup),
+		Theory: &subject.Theory[countup.Clocks]{
+			Prove:   func(context.Context) (*spec.Result, error) { return theorem.Countup(setup) },
+			Confirm: func(t *spec.Trace) spec.Status { return theorem.ConfirmCountup(setup, t) },
+			Restore: func(values []any) countup.Clocks {
+				clocks := make(countup.Clocks, len(values))
+				for i, value := range values {
+					clocks[i], _ = value.(spec.Ticks)
+				}
+				return clocks
+			},
+		},
+		Advise: func(property string) []report.Advice {
+			if property != "deadlock-free" {
+				return nil
+			}
+			return cureDeadlock(setup)
+		},
+	}, nil
+}
+
+func summarizeCountup(setup *scenario.Countup) string {
+	cores, tiers := 0, make([]int, len(setup.Members))
+	for i, m := range setup.Members {
+		if m.IsCore() {
+			if cores, tiers[i] = cores+1, 1; i > 0 {
+				tiers[i] += tiers[m.Parent]
+			}
+		}
+	}
+	text := report.Count(cores, "core") + " and " + report.Count(len(setup.Members)-cores, "asset")
+	if cores > 1 {
+		text += " in " + report.Count(slices.Max(tiers), "tier")
+	}
+	if setup.Guard != scenario.Projected {
+		text += ", guard: " + setup.Guard.String()
+	}
+	if setup.Advance != scenario.Fixed {
+		text += ", advance: " + setup.Advance.String()
+	}
+	if setup.Report != scenario.Clock {
+		text += ", report: " + setup.Report.String()
+	}
+	return text
+}
+
+func cureDeadlock(setup *scenario.Countup) []report.Advice {
+	var advice []report.Advice
+	for _, cure := range theorem.CureCountup(setup) {
+		core, quality := setup.Members[cure.Core], "the least that cannot hang"
+		if !cure.Least {
+			quality = "which is enough, though less may do"
+		}
+		advice = append(advice, report.Advice{
+			Of: core.Name, Key: "max_delay", Value: cure.MaxDelay,
+			Text: fmt.Sprintf("give %s a max_delay of %s, %s", core.Name, setup.Time.Format(cure.MaxDelay), quality),
+		})
+	}
+	return advice
+}

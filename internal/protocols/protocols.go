@@ -1,0 +1,31 @@
+// Package protocols is where a protocol is registered: it joins a scenario's
+// set-up with its model and its theorems.
+package protocols
+
+import (
+	"fmt"
+
+	"github.com/taktsim/takt/internal/subject"
+	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/tracefile"
+)
+
+// Open returns the subject that sc describes.
+func Open(sc *scenario.Scenario) (subject.Subject, error) {
+	switch setup := sc.Setup.(type) {
+	case *scenario.Countup:
+		return bind(sc, setup, defineCountup)
+	default:
+		return nil, fmt.Errorf("the protocol %s has no model", sc.Protocol)
+	}
+}
+
+func bind[Setup, S any](sc *scenario.Scenario, setup Setup, define func(Setup) (subject.Definition[S], error)) (subject.Subject, error) {
+	d, err := define(setup)
+	if err != nil {
+		return nil, err
+	}
+	d.Origin = tracefile.Origin{Model: sc.Protocol, Scenario: sc.Source}
+	d.Notes = append(d.Notes, sc.Notes...)
+	return subject.New(d)
+}

@@ -1,0 +1,102 @@
+// Package report presents results to people and to programs. It knows no
+// protocol and no state type.
+package report
+
+import (
+	"math/big"
+
+	"github.com/taktsim/takt/spec"
+)
+
+// Header says what a report is about.
+type Header struct {
+	// File is the input as the user named it, if there is one.
+	File           string
+	Model, Summary string
+	Notes          []string
+	Time           spec.Timebase
+}
+
+// Check is the outcome of takt check.
+type Check struct {
+	Header
+	Result *spec.Result
+	Seed   uint64
+	// Claims go with the result's Findings, and Measures name its Readings in words.
+	Claims   []Claim
+	Measures []string
+}
+
+// Claim is a property in words, with what went wrong and what to do about it.
+type Claim struct {
+	Text   string
+	Story  *Story
+	Advice []Advice
+}
+
+// Replay is the outcome of takt replay.
+type Replay struct {
+	Header
+	Claim
+	Trace  *spec.Trace
+	Status spec.Status
+	// ByTheorem reports a schedule that was confirmed without being executed.
+	ByTheorem  bool
+	Incomplete string
+}
+
+// Advice is one change to a scenario.
+type Advice struct {
+	Text string `json:"text"`
+	// Of is the member or flow, Key its setting, and Value the new one in ticks.
+	Of    string     `json:"of"`
+	Key   string     `json:"key"`
+	Value spec.Ticks `json:"value"`
+}
+
+// Story is a trace, told for a reader.
+type Story struct {
+	Kind  spec.Kind
+	Steps *big.Int
+	Loop  int
+	// Time is the simulated time at the end, if the model has one.
+	Time *spec.Ticks
+
+	// Passages cover the steps. A trace that is a schedule has that and its
+	// Final changes instead.
+	Passages []Passage
+	Schedule []spec.Quota
+	Final    []Change
+
+	Explanation string
+	Deadlock    bool
+	Starved     []string
+	// Waits describes up to MostWaits of the Blocked actors. The first Causes of
+	// those wait for each other in circles.
+	Waits           []Wait
+	Blocked, Causes int
+}
+
+// MostWaits bounds the blocked actors that a story describes.
+const MostWaits = 1000
+
+// Wait is why an actor cannot move.
+type Wait struct {
+	Actor  string   `json:"name"`
+	For    []string `json:"waits_for,omitempty"`
+	Reason string   `json:"reason,omitempty"`
+}
+
+// Change is a variable's value before and after.
+type Change struct{ Name, From, To string }
+
+// Counterexample returns the trace of the first violation that decides the
+// verdict, or nil.
+func (c *Check) Counterexample() *spec.Trace {
+	for _, f := range c.Result.Findings {
+		if f.Status == spec.Violated && !f.Advisory && f.Trace != nil {
+			return f.Trace
+		}
+	}
+	return nil
+}

@@ -1,0 +1,111 @@
+package report
+
+import (
+	"strings"
+
+	"github.com/taktsim/takt/spec"
+)
+
+// tell writes a story under the names of the properties that it concerns.
+func (p *page) tell(names string, s *Story, shortest bool) {
+	p.line("%s: %s", names, p.headline(s, shortest))
+	p.passages(s)
+	if s.Schedule != nil {
+		p.line("  too long to list; the schedule is %s", p.list(len(s.Schedule), 3, func(i int) string {
+			return s.Schedule[i].Actor + " ×" + Number(s.Schedule[i].Steps)
+		}))
+		p.line("  it ends with %s", p.list(len(s.Final), 3, func(i int) string { return s.Final[i].Name + " at " + s.Final[i].To }))
+	}
+	for line := range strings.Lines(s.Explanation) {
+		p.line("  %s", strings.TrimSuffix(line, "\n"))
+	}
+	if len(s.Starved) > 0 {
+		p.line("  starved, while others run on: %s", p.list(len(s.Starved), 8, func(i int) string { return s.Starved[i] }))
+	}
+	p.waits(s)
+}
+
+func (p *page) headline(s *Story, shortest bool) string {
+	if s.Kind == spec.Initially {
+		return "not met"
+	}
+	if s.Loop > 0 {
+		return "fails in a fair run that ends in a loop of " + Count(s.Loop, "step")
+	}
+	text := "fails"
+	if s.Deadlock {
+		text = "hangs"
+	} else if s.Kind == spec.Sometimes {
+		text = "is met"
+	}
+	if s.Steps.Sign() == 0 {
+		return text + " at the start"
+	}
+	if s.Time != nil {
+		text += " at " + p.time.Moment(*s.Time) + ","
+	}
+	if text += " after " + Count(s.Steps, "step"); shortest && !s.Deadlock {
+		text += " (the fewest possible)"
+	}
+	return text
+}
+
+func (p *page) passages(s *Story) {
+	labels := make([]string, len(s.Passages))
+	labelWidth, actionWidth := 0, 0
+	for i, passage := range s.Passages {
+		if labels[i] = Number(passage.First); passage.Last > passage.First {
+			labels[i] += "-" + Number(passage.Last)
+		}
+		labelWidth, actionWidth = max(labelWidth, len(labels[i])), max(actionWidth, len([]rune(passage.Action)))
+	}
+	for i, passage := range s.Passages {
+		if s.Loop > 0 && int64(passage.First) == s.Steps.Int64()-int64(s.Loop)+1 {
+			p.line("  the loop:")
+		}
+		if passage.Action == "" {
+			p.line("  %*s  ... folded; --full shows every step", labelWidth, labels[i])
+			continue
+		}
+		p.line("  %*s  %-*s  %s", labelWidth, labels[i], actionWidth, passage.Action, p.list(len(passage.Changes), 6, func(k int) string {
+			c := passage.Changes[k]
+			if c.Name == passage.Action {
+				return c.From + " → " + c.To
+			}
+			return c.Name + ": " + c.From + " → " + c.To
+		}))
+	}
+}
+
+func (p *page) waits(s *Story) {
+	shown := min(p.shown(s.Blocked, 8), len(s.Waits))
+	for _, wait := range s.Waits[:shown] {
+		text := wait.Actor + " is blocked"
+		if len(wait.For) > 0 {
+			text = wait.Actor + " waits for " + p.list(len(wait.For), 4, func(i int) string { return wait.For[i] })
+		}
+		if wait.Reason != "" {
+			text += ": " + wait.Reason
+		}
+		// A long reason breaks between what is needed and the numbers that fail it.
+		if needs, numbers, ok := strings.Cut(text, ", but "); ok && len([]rune(text)) > screenWidth-2 {
+			text = needs + ",\n    but " + numbers
+		}
+		p.line("  %s", text)
+	}
+	if rest := s.Blocked - shown; rest > 0 && s.Causes > 0 && s.Causes <= shown {
+		p.line("  and %s more, held up by these", Number(rest))
+	} else if rest > 0 {
+		p.line("  and %s more", Number(rest))
+	}
+}
+
+func (p *page) advise(advice []Advice) {
+	shown := p.shown(len(advice), 5)
+	for _, a := range advice[:shown] {
+		p.line("  cure: %s", a.Text)
+	}
+	if shown < len(advice) {
+		p.line("  cure: and %s more changes; --full or --json lists them", Number(len(advice)-shown))
+	}
+}

@@ -1,0 +1,148 @@
+package subject
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/taktsim/takt/internal/report"
+	"github.com/taktsim/takt/spec"
+)
+
+// narrate turns a valid trace into what a person needs to know of it.
+func (b *bound[S]) narrate(ctx context.Context, t *spec.Trace, full bool) (*report.Story, error) {
+	story := &report.Story{Steps: t.Len(), Loop: t.Loop}
+	var last S
+	var err error
+	if t.Schedule != nil && b.Theory != nil {
+		last = b.Theory.Restore(t.Final)
+	} else if last, err = b.describeSteps(ctx, t, full, story); err != nil {
+		return nil, err
+	}
+	if t.Schedule != nil {
+		story.Schedule, story.Final = t.Schedule, b.changesBetween(b.sys.Values(new(b.sys.Init())), &last)
+	}
+	if b.sys.Now != nil {
+		story.Time = new(b.sys.Now(&last))
+	}
+	p := b.sys.Property(t.Property)
+	story.Kind = p.Kind
+	if p.Explain != nil {
+		story.Explanation = strings.TrimSpace(p.Explain(&last))
+	}
+	switch {
+	case p.Kind == spec.Always || p.Kind == spec.Sometimes || p.Kind == spec.Initially:
+	case t.Loop == 0:
+		story.Deadlock = true
+		b.describeWaits(&last, b.sys.Actors, story)
+	case p.Kind == spec.Progress:
+		story.Starved = b.idleDuring(t.Steps[len(t.Steps)-t.Loop:])
+		b.describeWaits(&last, story.Starved, story)
+	}
+	return story, nil
+}
+
+// describeSteps fills in the passages of story, and returns the last state.
+func (b *bound[S]) describeSteps(ctx context.Context, t *spec.Trace, full bool, story *report.Story) (S, error) {
+	story.Passages = report.Fold(t, full)
+	values := b.sys.Values(new(b.sys.Init()))
+	steps, rest := 0, story.Passages
+	return b.sys.Run(ctx, t, func(_ int, s *S) error {
+		if steps++; len(rest) > 0 && rest[0].Last == steps {
+			rest[0].Changes = b.changesBetween(values, s)
+			rest = rest[1:]
+		}
+		return nil
+	})
+}
+
+// changesBetween lists how s differs from values, and brings values up to date.
+func (b *bound[S]) changesBetween(values []any, s *S) []report.Change {
+	before := slices.Clone(values)
+	var changes []report.Change
+	for _, i := range b.sys.Changed(s, values, nil) {
+		changes = append(changes, report.Change{Name: b.sys.Vars[i].Name, From: b.show(before[i]), To: b.show(values[i])})
+	}
+	return changes
+}
+
+func (b *bound[S]) show(value any) string {
+	switch v := value.(type) {
+	case spec.Ticks:
+		return b.sys.Time.Format(v)
+	case []spec.Ticks:
+		items := make([]string, len(v))
+		for i, t := range v {
+			items[i] = b.sys.Time.Format(t)
+		}
+		return "[" + strings.Join(items, ", ") + "]"
+	}
+	return fmt.Sprint(value)
+}
+
+func (b *bound[S]) idleDuring(steps []string) []string {
+	taken := map[string]bool{}
+	for _, name := range steps {
+		taken[name] = true
+	}
+	var idle []string
+	for actor, actions := range b.sys.ActionsOf {
+		if !slices.ContainsFunc(actions, func(a int) bool { return taken[b.sys.Actions[a].Name] }) {
+			idle = append(idle, b.sys.Actors[actor])
+		}
+	}
+	return idle
+}
+
+// describeWaits says whom these actors wait for in s. Those that wait for each
+// other in a circle are the cause, and come first.
+func (b *bound[S]) describeWaits(s *S, actors []string, story *report.Story) {
+	wanted := make(map[string]bool, len(actors))
+	for _, name := range actors {
+		wanted[name] = true
+	}
+	waitsFor := make([][]int, len(b.sys.Actors))
+	var blocked []int
+	for actor, name := range b.sys.Actors {
+		if wanted[name] && b.sys.Enabled(s, actor) < 0 {
+			if blocked = append(blocked, actor); b.sys.Depends != nil {
+				waitsFor[actor] = b.sys.Depends(s, actor, nil)
+			}
+		}
+	}
+	causes := inCircles(waitsFor)
+	story.Blocked, story.Causes = len(blocked), len(causes)
+	isCause := make([]bool, len(waitsFor))
+	for _, actor := range causes {
+		isCause[actor] = true
+	}
+	blocked = append(causes, slices.DeleteFunc(blocked, func(actor int) bool { return isCause[actor] })...)
+	for _, actor := range blocked[:min(len(blocked), report.MostWaits)] {
+		wait := report.Wait{Actor: b.sys.Actors[actor]}
+		for _, other := range waitsFor[actor] {
+			wait.For = append(wait.For, b.sys.Actors[other])
+		}
+		if b.sys.Blocked != nil {
+			wait.Reason = b.sys.Blocked(s, actor)
+		}
+		story.Waits = append(story.Waits, wait)
+	}
+}
+
+// inCircles returns the actors on the cycles formed by each one's first wait.
+func inCircles(waitsFor [][]int) (actors []int) {
+	visitedBy := make([]int, len(waitsFor))
+	for start := range waitsFor {
+		actor := start
+		var path []int
+		for visitedBy[actor] == 0 && len(waitsFor[actor]) > 0 {
+			visitedBy[actor], path = start+1, append(path, actor)
+			actor = waitsFor[actor][0]
+		}
+		if visitedBy[actor] == start+1 {
+			actors = append(actors, path[slices.Index(path, actor):]...)
+		}
+	}
+	return actors
+}
