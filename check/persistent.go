@@ -41,9 +41,10 @@ func (p *persistentSets[S]) moves(s *S, dst []int32) []int32 {
 func (p *persistentSets[S]) around(s *S, seeds []int, dst []int32) []int32 {
 	p.closure = p.closure[:0]
 	p.include(seeds)
-	for i := 0; i < len(p.closure); i++ {
-		p.depends = p.sys.Depends(s, p.closure[i], p.depends[:0])
+	for asked := 0; asked < len(p.closure); {
+		p.depends = p.sys.Depends(s, p.closure[asked], p.depends[:0])
 		p.include(p.depends)
+		asked++
 	}
 	for _, actor := range p.closure {
 		p.inClosure[actor] = false

@@ -66,7 +66,10 @@ func (s *shrinker[S]) dropActors(ctx context.Context) {
 				}
 			}
 			if s.budget -= len(candidate) / 8; dropped == 0 || !s.try(ctx, candidate) {
-				n = dropped / 2
+				// A short stem is worth every count, which finds an actor's whole cycle.
+				if n = dropped - 1; dropped > 32 {
+					n = dropped / 2
+				}
 			}
 		}
 	}

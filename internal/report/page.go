@@ -65,14 +65,25 @@ func (p *page) shown(n, most int) int {
 
 // list joins the first few of n items.
 func (p *page) list(n, most int, item func(i int) string) string {
-	items := make([]string, p.shown(n, most))
-	for i := range items {
-		items[i] = item(i)
+	var items []string
+	for i := range p.shown(n, most) {
+		items = append(items, item(i))
 	}
 	if len(items) < n {
 		items = append(items, "and "+Number(n-len(items))+" more")
 	}
 	return strings.Join(items, ", ")
+}
+
+// value writes the value of a variable.
+func (p *page) value(value any) string {
+	switch v := value.(type) {
+	case spec.Ticks:
+		return p.time.Format(v)
+	case []spec.Ticks:
+		return "[" + p.list(len(v), 8, func(i int) string { return p.time.Format(v[i]) }) + "]"
+	}
+	return fmt.Sprint(value)
 }
 
 // Number writes a count with its thousands grouped.

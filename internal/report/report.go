@@ -88,7 +88,10 @@ type Wait struct {
 }
 
 // Change is a variable's value before and after.
-type Change struct{ Name, From, To string }
+type Change struct {
+	Name     string
+	From, To any
+}
 
 // Counterexample returns the trace of the first violation that decides the
 // verdict, or nil.

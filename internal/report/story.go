@@ -14,7 +14,7 @@ func (p *page) tell(names string, s *Story, shortest bool) {
 		p.line("  too long to list; the schedule is %s", p.list(len(s.Schedule), 3, func(i int) string {
 			return s.Schedule[i].Actor + " ×" + Number(s.Schedule[i].Steps)
 		}))
-		p.line("  it ends with %s", p.list(len(s.Final), 3, func(i int) string { return s.Final[i].Name + " at " + s.Final[i].To }))
+		p.line("  it ends with %s", p.list(len(s.Final), 3, func(i int) string { return s.Final[i].Name + " at " + p.value(s.Final[i].To) }))
 	}
 	for line := range strings.Lines(s.Explanation) {
 		p.line("  %s", strings.TrimSuffix(line, "\n"))
@@ -69,10 +69,11 @@ func (p *page) passages(s *Story) {
 		}
 		p.line("  %*s  %-*s  %s", labelWidth, labels[i], actionWidth, passage.Action, p.list(len(passage.Changes), 6, func(k int) string {
 			c := passage.Changes[k]
-			if c.Name == passage.Action {
-				return c.From + " → " + c.To
+			text := p.value(c.From) + " → " + p.value(c.To)
+			if c.Name != passage.Action {
+				text = c.Name + ": " + text
 			}
-			return c.Name + ": " + c.From + " → " + c.To
+			return text
 		}))
 	}
 }

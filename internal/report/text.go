@@ -107,10 +107,11 @@ func (c *Check) coverage() string {
 			helped[f.Engine] = append(helped[f.Engine], f.Name)
 		}
 	}
+	parts := []string{text}
 	for _, engine := range helpers {
-		text += fmt.Sprintf("; %s for %s", engine, strings.Join(helped[engine], ", "))
+		parts = append(parts, engine+" for "+strings.Join(helped[engine], ", "))
 	}
-	return text
+	return strings.Join(parts, "; ")
 }
 
 // WriteText tells the trace, and ends with the verdict.

@@ -2,7 +2,6 @@ package subject
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -62,23 +61,9 @@ func (b *bound[S]) changesBetween(values []any, s *S) []report.Change {
 	before := slices.Clone(values)
 	var changes []report.Change
 	for _, i := range b.sys.Changed(s, values, nil) {
-		changes = append(changes, report.Change{Name: b.sys.Vars[i].Name, From: b.show(before[i]), To: b.show(values[i])})
+		changes = append(changes, report.Change{Name: b.sys.Vars[i].Name, From: before[i], To: values[i]})
 	}
 	return changes
-}
-
-func (b *bound[S]) show(value any) string {
-	switch v := value.(type) {
-	case spec.Ticks:
-		return b.sys.Time.Format(v)
-	case []spec.Ticks:
-		items := make([]string, len(v))
-		for i, t := range v {
-			items[i] = b.sys.Time.Format(t)
-		}
-		return "[" + strings.Join(items, ", ") + "]"
-	}
-	return fmt.Sprint(value)
 }
 
 func (b *bound[S]) idleDuring(steps []string) []string {
@@ -117,7 +102,7 @@ func (b *bound[S]) describeWaits(s *S, actors []string, story *report.Story) {
 	for _, actor := range causes {
 		isCause[actor] = true
 	}
-	blocked = append(causes, slices.DeleteFunc(blocked, func(actor int) bool { return isCause[actor] })...)
+	blocked = slices.Concat(causes, slices.DeleteFunc(blocked, func(actor int) bool { return isCause[actor] }))
 	for _, actor := range blocked[:min(len(blocked), report.MostWaits)] {
 		wait := report.Wait{Actor: b.sys.Actors[actor]}
 		for _, other := range waitsFor[actor] {

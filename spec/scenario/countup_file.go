@@ -9,7 +9,7 @@ import (
 // countupFile is a countup scenario whose times are not yet in ticks.
 type countupFile struct {
 	times   times
-	members []writtenMember
+	members []*writtenMember
 	named   map[string]yamldoc.Node
 }
 
@@ -139,7 +139,7 @@ func (f *countupFile) add(m writtenMember) error {
 		}
 		f.named[m.name] = m.node
 	}
-	f.members = append(f.members, m)
+	f.members = append(f.members, &m)
 	return nil
 }
 
@@ -163,7 +163,7 @@ func (f *countupFile) finish(setup *Countup) error {
 
 // nameOf calls unnamed members core, federate-1, asset-1 and so on, passing
 // over the names that the file uses.
-func (f *countupFile) nameOf(m writtenMember, serials map[string]int) string {
+func (f *countupFile) nameOf(m *writtenMember, serials map[string]int) string {
 	if m.name != "" {
 		return m.name
 	}

@@ -15,7 +15,7 @@ import (
 
 // times gathers a file's times. None has a value in ticks until all are known.
 type times struct {
-	written []writtenTime
+	written []*writtenTime
 	byText  map[string]timeID
 }
 
@@ -56,15 +56,15 @@ func (ts *times) read(n yamldoc.Node, what string) (timeID, error) {
 		ts.byText = map[string]timeID{}
 	}
 	ts.byText[text] = timeID(len(ts.written))
-	ts.written = append(ts.written, writtenTime{Quantity: q, node: n, what: what, text: text})
+	ts.written = append(ts.written, &writtenTime{Quantity: q, node: n, what: what, text: text})
 	return ts.byText[text], nil
 }
 
 // firstNonZero decides between ticks and units, which a zero need not.
 func (ts *times) firstNonZero() *writtenTime {
-	for i := range ts.written {
-		if ts.written[i].Value.Sign() != 0 {
-			return &ts.written[i]
+	for _, w := range ts.written {
+		if w.Value.Sign() != 0 {
+			return w
 		}
 	}
 	return nil

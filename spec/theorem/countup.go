@@ -63,12 +63,12 @@ func ConfirmCountup(setup *scenario.Countup, trace *spec.Trace) spec.Status {
 	}
 	t.raise(clocks, new(int))
 	switch own := t.schedule(clocks); {
-	case !slices.Equal(own.Final, trace.Final) || own.Len().Cmp(trace.Len()) != 0:
+	case slices.Equal(own.Final, trace.Final) && slices.Equal(own.Schedule, trace.Schedule):
+		return spec.Holds
+	case t.Advance == scenario.Fixed && (!slices.Equal(own.Final, trace.Final) || own.Len().Cmp(trace.Len()) != 0):
 		return spec.Violated
-	case !slices.Equal(own.Schedule, trace.Schedule):
-		return spec.Inconclusive
 	}
-	return spec.Holds
+	return spec.Inconclusive
 }
 
 // lagRange encloses the most that any direct member can trail a core.

@@ -143,9 +143,7 @@ func (s *Set) add(sh *shard, key []uint64, parent ID) {
 		sh.pages = append(sh.pages, page{make([]uint64, 0, size*s.words), make([]ID, 0, size)})
 	}
 	p := &sh.pages[len(sh.pages)-1]
-	for _, word := range key {
-		p.keys = append(p.keys, word)
-	}
+	p.keys = appendKey(p.keys, key)
 	p.parents = append(p.parents, parent)
 	sh.count++
 }
@@ -176,10 +174,15 @@ func (o *Outbox) Add(key []uint64, parent ID) {
 	h := hash(key)
 	o.Touched |= 1 << shardOf(h)
 	box := &o.entries[shardOf(h)]
-	box.words = append(box.words, uint64(parent)<<32|h&(1<<32-1))
-	for _, word := range key {
-		box.words = append(box.words, word)
+	box.words = appendKey(append(box.words, uint64(parent)<<32|h&(1<<32-1)), key)
+}
+
+// appendKey spares the commonest key, a single word, the call that copies a slice.
+func appendKey(dst, key []uint64) []uint64 {
+	if len(key) == 1 {
+		return append(dst, key[0])
 	}
+	return append(dst, key...)
 }
 
 func shardOf(h uint64) int { return int(h >> 58) }

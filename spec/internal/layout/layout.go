@@ -38,8 +38,8 @@ func (fs *Fields[S]) add(t reflect.Type, path string, offset uintptr) error {
 	f := Field[S]{Name: name, offset: offset, size: t.Size(), typ: t}
 	switch t.Kind() {
 	case reflect.Struct:
-		for i := range t.NumField() {
-			if member := t.Field(i); member.Name != "_" {
+		for member := range t.Fields() {
+			if member.Name != "_" {
 				if err := fs.add(member.Type, path+"."+member.Name, offset+member.Offset); err != nil {
 					return err
 				}
@@ -95,7 +95,7 @@ func (fs Fields[S]) Unpack(slots []int64, s *S) {
 // Show returns the field's value in s: its String if it has one, else a bool or an int64.
 func (f *Field[S]) Show(s *S) any {
 	value := reflect.NewAt(f.typ, f.in(s)).Elem()
-	if named, ok := value.Interface().(fmt.Stringer); ok {
+	if named, ok := reflect.TypeAssert[fmt.Stringer](value); ok {
 		return named.String()
 	}
 	if value.Kind() == reflect.Bool {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/big"
 	"regexp"
+	"strconv"
 	"strings"
 )
 
@@ -40,6 +41,13 @@ type Quantity struct {
 
 // Parse reads "20", "16667us", "1.5 ms", "1/60s" or "60Hz".
 func Parse(text string) (Quantity, error) {
+	// Large files are mostly whole numbers of one unit, which need no general parser.
+	digits := strings.TrimRight(text, "nums")
+	if n, err := strconv.ParseUint(digits, 10, 63); err == nil && len(digits) < len(text) {
+		if unit := durations[text[len(digits):]]; unit != nil {
+			return Quantity{Value: big.NewRat(int64(n), unit.Denom().Int64()), Unit: text[len(digits):]}, nil
+		}
+	}
 	match := quantity.FindStringSubmatch(strings.TrimSpace(text))
 	if match == nil {
 		if strings.Contains(text, ",") {

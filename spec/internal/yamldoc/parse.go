@@ -93,11 +93,27 @@ func syntaxError(file, source string, err error) error {
 	}
 	line := 0
 	for text := range strings.Lines(source) {
-		if line++; line == fault.Line && strings.HasPrefix(strings.TrimLeft(text, " "), "\t") {
-			fault.Cause += "; indent with spaces, not tabs"
+		if line++; line == fault.Line || line == fault.Line-1 {
+			if hint := invisibleCause(text); hint != "" {
+				fault.Cause += fmt.Sprintf("; line %d %s", line, hint)
+				break
+			}
 		}
 	}
 	return fault
+}
+
+// invisibleCause names the faults of pasted text that a parser's message does not.
+func invisibleCause(line string) string {
+	switch {
+	case strings.HasPrefix(strings.TrimLeft(line, " "), "\t"):
+		return "has a tab: indent with spaces"
+	case strings.HasPrefix(line, "```"):
+		return "is a Markdown fence: remove it"
+	case strings.ContainsAny(line, "\u00a0\u3000"):
+		return "has a no-break or full-width space: type a plain one"
+	}
+	return ""
 }
 
 // extent is the size of a node with its aliases expanded.

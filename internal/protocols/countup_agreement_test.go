@@ -1,0 +1,153 @@
+package protocols
+
+import (
+	"fmt"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/taktsim/takt/check"
+	"github.com/taktsim/takt/internal/seeded"
+	"github.com/taktsim/takt/model/countup"
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/theorem"
+)
+
+// genTree draws a tree of up to six members, with delays near the point where it
+// starts to hang, and often with members or subtrees that are alike.
+func genTree(t *rapid.T) *scenario.Countup {
+	setup := &scenario.Countup{
+		Guard:   scenario.Guard(rapid.IntRange(0, 1).Draw(t, "guard")),
+		Advance: scenario.Advance(rapid.IntRange(0, 2).Draw(t, "advance") / 2),
+		Report:  scenario.Report(rapid.IntRange(0, 1).Draw(t, "report")),
+	}
+	steps := rapid.SampledFrom([]spec.Ticks{2, 3, 1, 4, 5, 6, 7})
+	var cores []int
+	for i := range rapid.SampledFrom([]int{4, 3, 5, 2, 6}).Draw(t, "members") {
+		m := scenario.Member{Step: steps.Draw(t, "step"), Parent: -1}
+		if i > 0 {
+			m.Parent = cores[len(cores)-1-rapid.IntRange(0, len(cores)-1).Draw(t, "parent")]
+		}
+		if i == 0 || rapid.IntRange(0, 2).Draw(t, "federate") == 1 {
+			m.MaxDelay = max(1, m.Step+rapid.SampledFrom([]spec.Ticks{3, 4, 2, 5, 1, 0, 6, 8, -1}).Draw(t, "slack"))
+			cores = append(cores, i)
+		}
+		setup.Members = append(setup.Members, m)
+	}
+	if len(setup.Members) <= 4 && rapid.Bool().Draw(t, "twin") {
+		duplicateSubtree(setup, rapid.IntRange(1, len(setup.Members)-1).Draw(t, "of"))
+	}
+	for i := range setup.Members {
+		setup.Members[i].Name = fmt.Sprint("m", i)
+	}
+	t.Logf("%v %v %v %v", setup.Guard, setup.Advance, setup.Report, setup.Members)
+	return setup
+}
+
+func duplicateSubtree(setup *scenario.Countup, root int) {
+	copyOf := map[int]int{}
+	for i, m := range slices.Clone(setup.Members) {
+		parent, inside := copyOf[m.Parent]
+		if inside {
+			m.Parent = parent
+		}
+		if inside || i == root {
+			copyOf[i] = len(setup.Members)
+			setup.Members = append(setup.Members, m)
+		}
+	}
+}
+
+func TestEnginesAgreeOnGeneratedTrees(t *testing.T) {
+	seen := seeded.Tally{}
+	seeded.Check(t, 1000, func(t *rapid.T) {
+		setup := genTree(t)
+		s := openSetup("countup", setup)
+		want := run(t, s, "exhaustive").Result
+		requireDecided(t, want)
+		requireReplays(t, s, want)
+		for _, engine := range []string{"proof", "reduced", "auto", "random"} {
+			got := run(t, s, engine).Result
+			requireAgreement(t, got, want)
+			requireReplays(t, s, got)
+			if engine == "reduced" || engine == "auto" || (engine == "proof" && setup.Advance == scenario.Fixed) {
+				requireDecided(t, got)
+			}
+		}
+		for _, f := range want.Findings {
+			seen.Add(f.Name, f.Status)
+		}
+	})
+	for _, property := range []string{"b.3", "c.3", "c.5", "tier-bound", "deadlock-free", "progress", "e.1"} {
+		seen.Require(t, property+" holds", property+" violated")
+	}
+}
+
+func hangs(t tb, setup *scenario.Countup) bool {
+	r := must(check.Exhaustive(t.Context(), must(countup.New(setup)), check.Options{Workers: 1}))
+	return r.Finding("deadlock-free").Status == spec.Violated
+}
+
+func TestCureIsLiveAndOneTickLessIsNot(t *testing.T) {
+	seeded.Check(t, 250, func(t *rapid.T) {
+		setup := genTree(t)
+		cures := theorem.CureCountup(setup)
+		if hangs(t, setup) != (len(cures) > 0) {
+			t.Fatalf("cures %v do not match the verdict", cures)
+		}
+		for _, cure := range cures {
+			setup.Members[cure.Core].MaxDelay = cure.MaxDelay
+		}
+		if hangs(t, setup) {
+			t.Fatalf("it still hangs after %v", cures)
+		}
+		for _, cure := range cures {
+			setup.Members[cure.Core].MaxDelay--
+			if !cure.Least || !hangs(t, setup) {
+				t.Fatalf("%+v is not the least", cure)
+			}
+			setup.Members[cure.Core].MaxDelay++
+		}
+	})
+}
+
+// A schedule that is too long to execute is believed on this theorem's word.
+func TestConfirmationByTheoremMatchesExecution(t *testing.T) {
+	seen := seeded.Tally{}
+	seeded.Check(t, 2000, func(t *rapid.T) {
+		setup := genTree(t)
+		sys := must(spec.Compile(must(countup.New(setup))))
+		for _, f := range must(theorem.Countup(setup)).Findings {
+			if f.Trace == nil || len(f.Trace.Schedule) == 0 {
+				continue
+			}
+			if got := theorem.ConfirmCountup(setup, f.Trace); got != spec.Holds {
+				t.Fatalf("%s: its own schedule is %v", f.Name, got)
+			}
+			edited := &spec.Trace{Schedule: slices.Clone(f.Trace.Schedule), Final: slices.Clone(f.Trace.Final)}
+			quota := &edited.Schedule[rapid.IntRange(0, len(edited.Schedule)-1).Draw(t, "quota")]
+			by, member := rapid.SampledFrom([]int64{1, -1, 2}).Draw(t, "by"), slices.Index(sys.Actors, quota.Actor)
+			quota.Steps += by
+			edited.Final[member] = edited.Final[member].(spec.Ticks) + spec.Ticks(by)*setup.Members[member].Step
+			last, err := sys.Run(t.Context(), edited, nil)
+			executes := err == nil && slices.Equal(sys.Values(&last), edited.Final)
+			switch status := theorem.ConfirmCountup(setup, edited); {
+			case status == spec.Holds && executes, status == spec.Violated && !executes:
+				seen.Add(status)
+			case status != spec.Inconclusive:
+				t.Fatalf("the theorem says %v of %+v, but execution gives %v, %v", status, edited, last, err)
+			}
+		}
+	})
+	seen.Require(t, "holds", "violated")
+}
+
+// Reduction trusts Depends, so its contract is checked on its own: along a run of
+// everyone else, the actor's action stays as it was, and can be taken first or last.
+func TestCountupDependsKeepsItsContract(t *testing.T) {
+	seeded.Check(t, 1000, func(t *rapid.T) {
+		requireDependsContract(t, must(spec.Compile(must(countup.New(genTree(t))))))
+	})
+}

@@ -1,0 +1,94 @@
+package protocols
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/taktsim/takt/spec"
+)
+
+// fleet returns 100,000 assets with steps of 1001 to 101000 us, spread over 1,111
+// cores in five tiers.
+func fleet(options, maxDelay string) string {
+	var text strings.Builder
+	assets, cores := 0, 0
+	var core func(indent string, fanouts []int)
+	core = func(indent string, fanouts []int) {
+		cores++
+		fmt.Fprintf(&text, "step: %dus\n%smax_delay: %s\n%sassets:\n", 500+cores, indent, maxDelay, indent)
+		for ; assets < cores*100_000/1111; assets++ {
+			fmt.Fprintf(&text, "%s- {name: a%d, step: %dus}\n", indent, assets, 1001+assets)
+		}
+		if len(fanouts) > 0 {
+			fmt.Fprintf(&text, "%sfederates:\n", indent)
+			for range fanouts[0] {
+				fmt.Fprintf(&text, "%s- ", indent)
+				core(indent+"  ", fanouts[1:])
+			}
+		}
+	}
+	fmt.Fprintf(&text, "protocol: countup\n%s\ncore:\n  ", options)
+	core("  ", []int{10, 10, 2, 4})
+	return text.String()
+}
+
+var fleets = []struct {
+	name, options, maxDelay string
+	verdict                 spec.Status
+}{
+	{"live", "", "200ms", spec.Holds},
+	{"hangs", "", "101ms", spec.Violated},
+	{"current", "guard: current", "200ms", spec.Violated},
+	{"catch-up", "advance: catch-up", "20ms", spec.Holds},
+	{"tail", "report: tail", "200ms", spec.Holds},
+	{"tail-hangs", "report: tail", "101ms", spec.Violated},
+}
+
+func TestAHundredThousandAssetsAreDecidedByProof(t *testing.T) {
+	if testing.Short() {
+		t.Skip("large")
+	}
+	for _, f := range fleets {
+		s := must(Open(parse(fleet(f.options, f.maxDelay))))
+		c := run(t, s, "auto")
+		if !strings.HasPrefix(c.Summary, "1,111 cores and 100,000 assets in 5 tiers") || c.Result.Engine != "proof" || c.Result.Verdict() != f.verdict {
+			t.Errorf("%s: %s: %v by %s", f.name, c.Summary, c.Result.Verdict(), c.Result.Engine)
+		}
+		if f.name == "hangs" {
+			requireReplays(t, s, c.Result)
+		}
+	}
+}
+
+// BenchmarkHundredThousandAssets times a check from the file's text to the report.
+func BenchmarkHundredThousandAssets(b *testing.B) {
+	for _, f := range fleets {
+		source := fleet(f.options, f.maxDelay)
+		b.Run(f.name, func(b *testing.B) {
+			for b.Loop() {
+				run(b, must(Open(parse(source))), "auto")
+			}
+		})
+	}
+}
+
+func TestALateHangIsAScheduleThatReplays(t *testing.T) {
+	s := must(Open(parse("{protocol: countup, core: {step: 1000000007, max_delay: 2000000015, assets: [{step: 1000000010}]}}")))
+	c := run(t, s, "auto")
+	// The lag left after k steps of the core is -3k mod s, and a standoff needs s - 1.
+	const coreSteps = 666_666_674 / 2
+	trace := c.Result.Finding("deadlock-free").Trace
+	if got := trace.Final[0]; got != spec.Ticks(coreSteps*1000000007) || trace.Steps != nil {
+		t.Errorf("the core stops at %v", got)
+	}
+	requireReplays(t, s, c.Result)
+}
+
+func TestAHangBeyondAnyClockIsStillAViolation(t *testing.T) {
+	s := must(Open(parse("{protocol: countup, core: {step: 1000000000007, max_delay: 2000000000015, assets: [{step: 1000000000010}]}}")))
+	f := run(t, s, "proof").Result.Finding("deadlock-free")
+	if f.Status != spec.Violated || f.Trace != nil || !strings.Contains(f.Reason, "core and asset-1 block each other") {
+		t.Errorf("got %+v", f)
+	}
+}

@@ -1,0 +1,53 @@
+package theorem
+
+import (
+	"math/big"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/taktsim/takt/internal/seeded"
+)
+
+func TestModularSearchesMatchBruteForce(t *testing.T) {
+	for m := ticks(1); m <= 24; m++ {
+		for a := range m + 2 {
+			for lo := range m {
+				least := m
+				for n := ticks(1); n <= m+1; n++ {
+					least = min(least, (a*(n-1)+lo)%m)
+					if got := leastResidue(a, lo, m, n); got != least {
+						t.Fatalf("leastResidue(%d, %d, %d, %d) = %d, want %d", a, lo, m, n, got, least)
+					}
+				}
+				for hi := lo; hi < m; hi++ {
+					want := ticks(0)
+					for want < m && (a*want%m < lo || a*want%m > hi) {
+						want++
+					}
+					if got, exists := firstIn(a, m, lo, hi); exists != (want < m) || (exists && got != want) {
+						t.Fatalf("firstIn(%d, %d, %d, %d) = %d, %v, want %d", a, m, lo, hi, got, exists, want)
+					}
+				}
+			}
+		}
+	}
+}
+
+// The two functions check each other where products need 128 bits.
+func TestModularSearchesAgreeOnHugeNumbers(t *testing.T) {
+	seeded.Check(t, 2000, func(t *rapid.T) {
+		m := rapid.Int64Range(1<<40, 1<<60).Draw(t, "m")
+		a := rapid.Int64Range(1<<30, 1<<60).Draw(t, "a")
+		lo := m - rapid.Int64Range(1, m-1).Draw(t, "width")
+		k, exists := firstIn(ticks(a), ticks(m), ticks(lo), ticks(m-1))
+		if !exists {
+			k = ticks(m)
+		} else if residue := new(big.Int).Mul(big.NewInt(a), big.NewInt(int64(k))); residue.Mod(residue, big.NewInt(m)).Int64() < lo {
+			t.Fatalf("%d is not in the window", k)
+		}
+		if highest := m - 1 - int64(leastResidue(-ticks(a), -1, ticks(m), k)); highest >= lo {
+			t.Fatalf("the window is reached before %d", k)
+		}
+	})
+}
