@@ -1,0 +1,74 @@
+package takt_test
+
+import (
+	"flag"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/taktsim/takt/internal/cli"
+	"github.com/taktsim/takt/internal/protocols"
+)
+
+var update = flag.Bool("update", false, "rewrite the output that the docs show")
+
+func takt(stdin string, args ...string) (output string, status int) {
+	var out strings.Builder
+	p := cli.Program{
+		Stdin: strings.NewReader(stdin), Stdout: &out, Stderr: &out,
+		Source: cli.Source{Name: "takt", ReadsScenarios: true, Open: protocols.Open},
+	}
+	status = p.Run(args)
+	return out.String(), status
+}
+
+func eachPage(t *testing.T, visit func(path, text string)) {
+	pages, _ := filepath.Glob("docs/*.md")
+	for _, path := range append(pages, "README.md") {
+		text, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		visit(path, strings.ReplaceAll(string(text), "\r\n", "\n"))
+	}
+}
+
+func TestDocsShowWhatCommandsPrint(t *testing.T) {
+	session := regexp.MustCompile("(?s)```console\n\\$ takt ([^\n]*)\n.*?```")
+	eachPage(t, func(path, text string) {
+		want := session.ReplaceAllStringFunc(text, func(block string) string {
+			command := session.FindStringSubmatch(block)[1]
+			output, _ := takt("", strings.Fields(command)...)
+			return "```console\n$ takt " + command + "\n" + output + "```"
+		})
+		if !*update {
+			if diff := cmp.Diff(text, want); diff != "" {
+				t.Errorf("%s is out of date; run go test . -update\n%s", path, diff)
+			}
+		} else if err := os.WriteFile(path, []byte(want), 0o600); err != nil {
+			t.Error(err)
+		}
+	})
+}
+
+func TestDocsShowValidFilesAndLinks(t *testing.T) {
+	file := regexp.MustCompile("(?s)```(yaml\nprotocol|json\n{\n\"format\").*?```")
+	link := regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
+	eachPage(t, func(path, text string) {
+		for _, block := range file.FindAllString(text, -1) {
+			language, body, _ := strings.Cut(strings.Trim(block, "`"), "\n")
+			if output, status := takt(body, map[string]string{"yaml": "check", "json": "replay"}[language], "-"); status > 1 {
+				t.Errorf("%s: %s", path, output)
+			}
+		}
+		for _, match := range link.FindAllStringSubmatch(text, -1) {
+			if _, err := os.Stat(filepath.Join(filepath.Dir(path), match[1])); err != nil {
+				t.Errorf("%s: %v", path, err)
+			}
+		}
+	})
+}
