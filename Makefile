@@ -1,7 +1,9 @@
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI := .tools/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
+TLA_CHECKER_VERSION := 0.9.0
+TLA_CHECKER := .tools/tla-checker-$(TLA_CHECKER_VERSION)/node_modules/tla-checker
 
-.PHONY: build test race vet lint bench
+.PHONY: build test race vet lint tla tla-checker bench
 
 build: ## The takt binary, in bin/
 	CGO_ENABLED=0 go build -o bin/takt ./cmd/takt
@@ -14,7 +16,7 @@ race: ## The tests under the race detector, with fewer generated cases
 
 vet: ## Type checks, for this system and the others that takt runs on
 	go build ./...
-	go vet ./...
+	go vet -tags peers ./...
 	GOOS=darwin go vet ./...
 	GOOS=windows go vet ./...
 
@@ -23,6 +25,16 @@ lint: $(GOLANGCI) ## golangci-lint, on the tests too
 
 $(GOLANGCI):
 	GOBIN=$(abspath $(dir $@)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+
+tla: ## Compares verdicts and counts with TLC's. TLA2TOOLS is its jar or class path
+	@if [ -z "$$TLA2TOOLS" ]; then echo "TLC did not run: set TLA2TOOLS to its jar or class path"; \
+	else go test -count 1 -timeout 30m -tags peers -run TestTLC -v ./internal/crosscheck; fi
+
+tla-checker: $(TLA_CHECKER) ## The same with npm's tla-checker, for all but liveness
+	TLA_CHECKER=$(abspath $(TLA_CHECKER)) go test -count 1 -tags peers -run TestTLAChecker -v ./internal/crosscheck
+
+$(TLA_CHECKER):
+	npm install --prefix .tools/tla-checker-$(TLA_CHECKER_VERSION) --ignore-scripts --no-audit --no-fund tla-checker@$(TLA_CHECKER_VERSION)
 
 bench: build ## takt beside the peers that are installed, then the Go benchmarks
 	go run ./bench

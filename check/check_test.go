@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"go.uber.org/goleak"
@@ -204,5 +205,53 @@ func TestUnevenSchedulersReachWhatAUniformOneDoesNot(t *testing.T) {
 		if got := must(check.Random(t.Context(), m, check.Options{Walks: walks})).Verdict(); got != want {
 			t.Errorf("%d walks: %v, want %v", walks, got, want)
 		}
+	}
+}
+
+func TestSymmetricPartsMayStartInDifferentStates(t *testing.T) {
+	type pair [2]int8
+	m := spec.Model[pair]{
+		Init:    func() pair { return pair{0, 1} },
+		Depends: func(_ *pair, _ int, dst []int) []int { return dst },
+		Properties: []spec.Property[pair]{
+			{Name: "below-2", Holds: func(s *pair) bool { return max(s[0], s[1]) < 2 }, Watch: [][]int{{0}, {1}}},
+			{Name: "progress", Kind: spec.Progress},
+		},
+	}
+	for i := range 2 {
+		m.Actions = append(m.Actions, spec.Action[pair]{Name: fmt.Sprint(i), Guard: func(s *pair) bool { return s[i] < 2 }, Effect: func(s *pair) { s[i] *= 2 }})
+	}
+	m.Packing = must(spec.Compile(m)).Packing
+	m.Packing.Symmetries = []spec.Symmetry{{{Slots: []int{0}, Actors: []int{0}}, {Slots: []int{1}, Actors: []int{1}}}}
+	for _, f := range must(check.Reduced(t.Context(), m, check.Options{})).Findings {
+		if f.Status != spec.Violated {
+			t.Errorf("%s is %v", f.Name, f.Status)
+		}
+	}
+}
+
+func TestATraceFromAnUnfinishedLevelIsNotCalledShortest(t *testing.T) {
+	// 1 and 2 are one step away. Whichever is expanded first leads out of range,
+	// and the search is interrupted before it sees that the other is bad itself.
+	for bad := range int8(2) {
+		ctx, cancel := context.WithCancel(t.Context())
+		m := spec.Model[int8]{
+			Actions: []spec.Action[int8]{
+				{Name: "one", Guard: func(n *int8) bool { return *n == 0 }, Effect: func(n *int8) { *n = 1 }},
+				{Name: "two", Guard: func(n *int8) bool { return *n == 0 }, Effect: func(n *int8) { *n = 2 }},
+				{Name: "out", Guard: func(n *int8) bool { return *n == 2-bad }, Effect: func(n *int8) {
+					*n = 9
+					cancel()
+					time.Sleep(10 * time.Millisecond)
+				}},
+			},
+			Properties: []spec.Property[int8]{{Name: "good", Holds: func(n *int8) bool { return *n != 1+bad && *n != 9 }}},
+		}
+		m.Packing = must(spec.Compile(m)).Packing
+		m.Packing.Ranges[0] = spec.Range{Max: 2}
+		if f := must(check.Exhaustive(ctx, m, check.Options{Workers: 1})).Findings[0]; f.Shortest != (len(f.Trace.Steps) == 1) {
+			t.Errorf("%v, shortest: %v", f.Trace.Steps, f.Shortest)
+		}
+		cancel()
 	}
 }

@@ -111,13 +111,14 @@ func (j *job[S]) leaveOpen(reason string) {
 
 // confirm replays every trace on states that were never packed.
 func (j *job[S]) confirm(ctx context.Context) error {
-	for _, f := range j.result.Findings {
+	for i := range j.result.Findings {
+		f := &j.result.Findings[i]
 		if f.Trace == nil {
 			continue
 		}
 		switch _, err := j.sys.Replay(ctx, f.Trace); {
 		case errors.Is(err, spec.ErrOverflow):
-			return fmt.Errorf("the trace for %q: %w", f.Name, err)
+			f.Trace, f.Shortest, f.Reason = nil, false, fmt.Sprintf("a run of %d steps shows it, but at its %v", len(f.Trace.Steps), err)
 		case err != nil:
 			return fmt.Errorf("the trace for %q does not replay, so the model is not deterministic or its Packing forgets too much: %w", f.Name, err)
 		}

@@ -57,7 +57,7 @@ type reduction[S any] struct {
 
 func newReduction[S any](j *job[S]) *reduction[S] {
 	symmetries := j.sys.Packing.Symmetries
-	r := &reduction[S]{job: j, orbits: newOrbits(symmetries, len(j.sys.Actors)), indexOf: map[string]int{}}
+	r := &reduction[S]{job: j, orbits: newOrbits(fixingInitial(j.sys), len(j.sys.Actors)), indexOf: map[string]int{}}
 	deadlocks := scope{partialOrder: true, symmetries: symmetries}
 	symmetric := &scope{symmetries: symmetries}
 	if len(symmetries) == 0 {

@@ -47,8 +47,9 @@ type search[S any] struct {
 	batchStates   int
 	// active is the number of workers on this batch.
 	active int
-	// halted tells the workers to give up on the batch.
-	halted atomic.Bool
+	// halted tells the workers to give up on the batch. overfull reports a state
+	// that was passed over, since its successors alone would take too much memory.
+	halted, overfull atomic.Bool
 
 	hits []hit
 	// escapeDepth is that of the first state outside the packing's ranges.
@@ -97,7 +98,9 @@ func (j *job[S]) search(ctx context.Context, sc scope) (*search[S], error) {
 			if err != nil {
 				return nil, err
 			}
-			j.found(t.property, path, 0, h.depth <= s.escapeDepth && !isLiveness(j.sys.Properties[t.property].Kind))
+			// No trace is shorter if every state of a lesser depth was looked at.
+			shortest := h.depth <= min(s.depth, s.escapeDepth) && !isLiveness(j.sys.Properties[t.property].Kind)
+			j.found(t.property, path, 0, shortest)
 		}
 	}
 	return s, nil
@@ -148,11 +151,12 @@ func (s *search[S]) explore(ctx context.Context) error {
 			s.collect()
 			s.report("search")
 		}
-		if s.halted.Load() {
+		if s.halted.Load() || s.overfull.Load() {
 			s.leaveOpen(s.limitReached(ctx))
 			return nil
 		}
 		if s.isSatisfied() && s.grown != 0 {
+			s.depth++
 			return nil
 		}
 	}
@@ -164,7 +168,7 @@ func (s *search[S]) limitReached(ctx context.Context) string {
 	switch {
 	case ctx.Err() != nil:
 		return context.Cause(ctx).Error()
-	case s.halted.Load() || s.set.Bytes(s.states) > s.opts.Memory:
+	case s.overfull.Load() || s.set.Bytes(s.states) > s.opts.Memory:
 		return s.memoryLimit()
 	case s.result.States > s.opts.MaxStates:
 		return fmt.Sprintf("the limit of %d states was reached", s.opts.MaxStates)

@@ -33,8 +33,7 @@ func (s *shrinker[S]) dropDetours(ctx context.Context) {
 	state, slots := s.sys.Init(), make([]int64, len(s.sys.Packing.Ranges))
 	// A collision of fingerprints only spoils a candidate, which try then rejects.
 	fingerprint := func() (h uint64) {
-		s.sys.Packing.Pack(&state, slots)
-		s.sys.Packing.Unpack(slots, &state)
+		s.sys.Packing.Normalize(&state, slots)
 		for _, v := range slots {
 			h = (h ^ h>>29 ^ uint64(v)) * 0x9e3779b97f4a7c15
 		}

@@ -44,7 +44,7 @@ func (c *canonicalizer) apply(slots []int64) {
 // fixing returns the symmetries that leave these actors where they are.
 func fixing(symmetries []spec.Symmetry, actors []int) []spec.Symmetry {
 	isPinned := func(part spec.Part) bool {
-		return slices.ContainsFunc(actors, func(actor int) bool { return slices.Contains(part.Actors, actor) })
+		return len(part.Actors) == 0 || slices.ContainsFunc(actors, func(actor int) bool { return slices.Contains(part.Actors, actor) })
 	}
 	var kept []spec.Symmetry
 	for _, parts := range symmetries {
@@ -53,6 +53,18 @@ func fixing(symmetries []spec.Symmetry, actors []int) []spec.Symmetry {
 		}
 	}
 	return kept
+}
+
+// fixingInitial returns the symmetries that leave the initial state as it is. Only
+// under these does a search around one actor speak for its mirror images.
+func fixingInitial[S any](sys *spec.System[S]) []spec.Symmetry {
+	slots := make([]int64, len(sys.Packing.Ranges))
+	sys.Packing.Pack(new(sys.Init()), slots)
+	return slices.DeleteFunc(slices.Clone(sys.Packing.Symmetries), func(parts spec.Symmetry) bool {
+		return slices.ContainsFunc(parts, func(part spec.Part) bool {
+			return !slices.EqualFunc(part.Slots, parts[0].Slots, func(a, b int) bool { return slots[a] == slots[b] })
+		})
+	})
 }
 
 // orbits finds one representative for sets of actors that are images of each other.

@@ -56,11 +56,10 @@ func (w *walker[S]) walk(ctx context.Context, depth int, choose func(enabled []i
 	w.catches, w.actions = make([]*catch, len(w.targets)), w.actions[:0]
 	state := w.sys.Init()
 	for {
-		// Unpacking drops absolute time, so that no walk is long enough to overflow.
-		w.sys.Packing.Pack(&state, w.slots)
-		w.sys.Packing.Unpack(w.slots, &state)
+		// This drops absolute time, so that no walk is long enough to overflow.
+		inRange := w.sys.Packing.Normalize(&state, w.slots)
 		w.enabled = enabledActions(w.sys, &state, w.enabled[:0])
-		w.observe(&state)
+		w.observe(&state, inRange)
 		if len(w.enabled) == 0 || len(w.actions) == depth || ctx.Err() != nil ||
 			(len(w.maxima) == 0 && !slices.Contains(w.catches, nil)) {
 			return
@@ -72,9 +71,9 @@ func (w *walker[S]) walk(ctx context.Context, depth int, choose func(enabled []i
 	}
 }
 
-func (w *walker[S]) observe(s *S) {
+func (w *walker[S]) observe(s *S, inRange bool) {
 	steps, lap := len(w.actions), &w.lap
-	closed := steps > 0 && slices.Equal(w.slots, lap.mark) && w.lapIsFair()
+	closed := steps > 0 && inRange && slices.Equal(w.slots, lap.mark) && w.lapIsFair()
 	for i := range w.targets {
 		switch t := &w.targets[i]; {
 		case w.catches[i] != nil:

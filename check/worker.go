@@ -68,7 +68,8 @@ func (w *worker[S]) expand(id visited.ID) {
 	w.load(from)
 	w.observe(hit{depth: w.s.depth, state: id}, len(w.moves) == 0)
 	if int64(len(w.moves)*len(from)*8) > w.s.opts.Memory/4 {
-		w.s.halted.Store(true)
+		w.s.overfull.Store(true)
+		return
 	}
 	for i, action := range w.moves {
 		if w.s.halted.Load() {

@@ -14,6 +14,9 @@ type Model[S any] struct {
 	Measures []Measure[S]
 	// Vars are what a trace shows of a state. Nil means every field of S.
 	Vars []Var[S]
+	// Restore sets s, which came from Init, to the state whose Vars have these
+	// values. Only traces that start with a schedule need it.
+	Restore func(values []any, s *S)
 	// Packing says how to store a state. Nil means field by field, which
 	// requires that S is made of booleans, integers, arrays and structs.
 	Packing *Packing[S]
@@ -67,17 +70,32 @@ type Packing[S any] struct {
 	// Pack fills every slot.
 	Pack func(s *S, slots []int64)
 	// Unpack overwrites s, which came from Init, with a state that has these slots.
+	// They are within Ranges.
 	Unpack func(slots []int64, s *S)
 	// Symmetries lists interchangeable parts. One that lies inside a part of
 	// another is listed before it, and once for each of that other's parts.
 	Symmetries []Symmetry
 }
 
+// Normalize fills slots and, if they are within Ranges, replaces s with the state
+// that they stand for. It reports whether they are.
+func (p *Packing[S]) Normalize(s *S, slots []int64) bool {
+	p.Pack(s, slots)
+	for i, r := range p.Ranges {
+		if v := slots[i]; v < r.Min || v > r.Max || (r.Stride > 1 && uint64(v-r.Min)%uint64(r.Stride) != 0) {
+			return false
+		}
+	}
+	p.Unpack(slots, s)
+	return true
+}
+
 // Range is the values Min, Min+Stride, ... up to Max. A Stride of 0 means 1.
 type Range struct{ Min, Max, Stride int64 }
 
 // Symmetry is a set of parts of a model such that exchanging any two, slot for
-// slot and actor for actor, changes no behaviour, property or measure.
+// slot and actor for actor, changes no behaviour, property or measure. The parts
+// may start in different states.
 type Symmetry []Part
 
 // Part is one of the interchangeable pieces of a [Symmetry].

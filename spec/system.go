@@ -141,9 +141,10 @@ func (sys *System[S]) validateClaims() error {
 		}
 		named[p.Name] = true
 	}
-	for _, m := range sys.Measures {
-		if m.Name == "" || m.Value == nil || !sys.areActors(m.Watch) {
-			return fmt.Errorf("measure %q needs a Name and a Value, and Watch must list non-empty sets of actors", m.Name)
+	for i, m := range sys.Measures {
+		repeated := slices.ContainsFunc(sys.Measures[:i], func(other Measure[S]) bool { return other.Name == m.Name })
+		if m.Name == "" || repeated || m.Value == nil || !sys.areActors(m.Watch) {
+			return fmt.Errorf("measure %q needs a unique Name and a Value, and Watch must list non-empty sets of actors", m.Name)
 		}
 	}
 	shown := make(map[string]bool, len(sys.Vars))

@@ -52,7 +52,7 @@ Exit status: 0 holds or done, 1 violated, 2 bad input or usage, 3 inconclusive.`
 	}
 	root.AddCommand(p.checkCommand(), p.replayCommand())
 	if p.Source.ReadsScenarios {
-		root.AddCommand(p.schemaCommand())
+		root.AddCommand(p.exportCommand(), p.schemaCommand())
 	}
 	root.SetArgs(append([]string{}, args...))
 	root.SetOut(p.Stdout)

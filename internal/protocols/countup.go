@@ -11,6 +11,7 @@ import (
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
 	"github.com/taktsim/takt/spec/theorem"
+	"github.com/taktsim/takt/tla"
 )
 
 func defineCountup(setup *scenario.Countup) (subject.Definition[countup.Clocks], error) {
@@ -21,16 +22,13 @@ func defineCountup(setup *scenario.Countup) (subject.Definition[countup.Clocks],
 	return subject.Definition[countup.Clocks]{
 		Model:   model,
 		Summary: summarizeCountup(setup),
-		Theory: &subject.Theory[countup.Clocks]{
-			Prove:   func(context.Context) (*spec.Result, error) { return theorem.Countup(setup) },
-			Confirm: func(t *spec.Trace) spec.Status { return theorem.ConfirmCountup(setup, t) },
-			Restore: func(values []any) countup.Clocks {
-				clocks := make(countup.Clocks, len(values))
-				for i, value := range values {
-					clocks[i], _ = value.(spec.Ticks)
-				}
-				return clocks
-			},
+		Theory: &subject.Theory{
+			Prove:    func(context.Context) (*spec.Result, error) { return theorem.Countup(setup) },
+			StepCost: len(setup.Members),
+			Confirm:  func(t *spec.Trace) spec.Status { return theorem.ConfirmCountup(setup, t) },
+		},
+		Exports: map[string]func() (map[string]string, error){
+			"tla": func() (map[string]string, error) { return tla.Countup(setup) },
 		},
 		Advise: func(property string) []report.Advice {
 			if property != "deadlock-free" {

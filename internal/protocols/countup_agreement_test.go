@@ -126,18 +126,18 @@ func TestConfirmationByTheoremMatchesExecution(t *testing.T) {
 			if got := theorem.ConfirmCountup(setup, f.Trace); got != spec.Holds {
 				t.Fatalf("%s: its own schedule is %v", f.Name, got)
 			}
-			edited := &spec.Trace{Schedule: slices.Clone(f.Trace.Schedule), Final: slices.Clone(f.Trace.Final)}
+			edited := &spec.Trace{Schedule: slices.Clone(f.Trace.Schedule), Reached: slices.Clone(f.Trace.Reached)}
 			quota := &edited.Schedule[rapid.IntRange(0, len(edited.Schedule)-1).Draw(t, "quota")]
-			by, member := rapid.SampledFrom([]int64{1, -1, 2}).Draw(t, "by"), slices.Index(sys.Actors, quota.Actor)
-			quota.Steps += by
-			edited.Final[member] = edited.Final[member].(spec.Ticks) + spec.Ticks(by)*setup.Members[member].Step
-			last, err := sys.Run(t.Context(), edited, nil)
-			executes := err == nil && slices.Equal(sys.Values(&last), edited.Final)
+			by, member := rapid.SampledFrom([]int64{1, -1, 2}).Draw(t, "by"), slices.Index(sys.Actors, quota.Action)
+			quota.Times += by
+			edited.Reached[member] = edited.Reached[member].(spec.Ticks) + spec.Ticks(by)*setup.Members[member].Step
+			err := sys.Follow(t.Context(), edited, nil)
+			executes := err == nil
 			switch status := theorem.ConfirmCountup(setup, edited); {
 			case status == spec.Holds && executes, status == spec.Violated && !executes:
 				seen.Add(status)
 			case status != spec.Inconclusive:
-				t.Fatalf("the theorem says %v of %+v, but execution gives %v, %v", status, edited, last, err)
+				t.Fatalf("the theorem says %v of %+v, but execution gives %v", status, edited, err)
 			}
 		}
 	})

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/taktsim/takt/check"
+	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/spec"
 )
 
@@ -79,7 +81,7 @@ func TestALateHangIsAScheduleThatReplays(t *testing.T) {
 	// The lag left after k steps of the core is -3k mod s, and a standoff needs s - 1.
 	const coreSteps = 666_666_674 / 2
 	trace := c.Result.Finding("deadlock-free").Trace
-	if got := trace.Final[0]; got != spec.Ticks(coreSteps*1000000007) || trace.Steps != nil {
+	if got := trace.Reached[0]; got != spec.Ticks(coreSteps*1000000007) || trace.Schedule == nil {
 		t.Errorf("the core stops at %v", got)
 	}
 	requireReplays(t, s, c.Result)
@@ -90,5 +92,35 @@ func TestAHangBeyondAnyClockIsStillAViolation(t *testing.T) {
 	f := run(t, s, "proof").Result.Finding("deadlock-free")
 	if f.Status != spec.Violated || f.Trace != nil || !strings.Contains(f.Reason, "core and asset-1 block each other") {
 		t.Errorf("got %+v", f)
+	}
+}
+
+func TestProofLeavesOpenWhatItsBudgetDoesNotReach(t *testing.T) {
+	const tree = `{protocol: countup, guard: current, report: tail, core: {step: 6, max_delay: %d, federates: [
+	  {step: 1, max_delay: 1, assets: [{step: 1}]},
+	  {step: 3, max_delay: 1, federates: [{step: 1, max_delay: 3, assets: [{step: 3}]}]}]}}`
+	for delay, want := range map[int]spec.Status{60: spec.Violated, 6_000_000: spec.Inconclusive} {
+		if got := run(t, must(Open(parse(fmt.Sprintf(tree, delay)))), "proof").Result.Finding("c.5").Status; got != want {
+			t.Errorf("max_delay %d: c.5 is %v, want %v", delay, got, want)
+		}
+	}
+}
+
+func TestASearchKeepsAViolationWhoseTraceOverflows(t *testing.T) {
+	s := must(Open(parse(fmt.Sprintf("{protocol: countup, core: {step: %d, max_delay: %d, assets: [{step: %d}]}}", 33<<54, 63<<54, 32<<54))))
+	if f := run(t, s, "exhaustive").Result.Finding("deadlock-free"); f.Status != spec.Violated || f.Trace != nil || !strings.Contains(f.Reason, "2^62") {
+		t.Errorf("got %+v", f)
+	}
+}
+
+func TestAMemoryLimitIsReachedAlikeByAnyNumberOfWorkers(t *testing.T) {
+	s := must(Open(parse(`{protocol: countup, core: {step: 1, max_delay: 100, assets: [{step: 1, count: 20}],
+	  federates: [{step: 1, max_delay: 100, assets: [{step: 1, count: 600}]}]}}`)))
+	counts := map[int64]bool{}
+	for workers := range 8 {
+		counts[must(s.Check(t.Context(), subject.Request{Engine: "exhaustive", Options: check.Options{Workers: workers, Memory: 1 << 20}})).Result.States] = true
+	}
+	if len(counts) != 1 {
+		t.Errorf("the counts of states are %v", counts)
 	}
 }

@@ -23,9 +23,6 @@ func TestIndependentResultsAreReproduced(t *testing.T) {
 		if err := json.Unmarshal(line, &c); err != nil {
 			t.Fatal(err)
 		}
-		if bytes.Contains(c.Scenario, []byte("dsaam")) {
-			continue
-		}
 		for _, engine := range []string{"exhaustive", "reduced", "proof", "auto"} {
 			t.Run(c.Name+"/"+engine, func(t *testing.T) {
 				r := run(t, must(Open(parse(string(c.Scenario)))), engine).Result

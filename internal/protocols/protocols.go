@@ -15,6 +15,8 @@ func Open(sc *scenario.Scenario) (subject.Subject, error) {
 	switch setup := sc.Setup.(type) {
 	case *scenario.Countup:
 		return bind(sc, setup, defineCountup)
+	case *scenario.DSAAM:
+		return bind(sc, setup, defineDSAAM)
 	default:
 		return nil, fmt.Errorf("the protocol %s has no model", sc.Protocol)
 	}

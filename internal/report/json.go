@@ -68,6 +68,9 @@ func (c *Check) WriteJSON(w io.Writer) error {
 		properties[i] = propertyOf(f, c.Claims[i])
 	}
 	object["properties"] = properties
+	for _, fact := range c.Facts {
+		object[fact.Key] = fact.Value
+	}
 	for _, reading := range r.Readings {
 		// A user's measure must not displace a field that scripts rely on.
 		name := reading.Name

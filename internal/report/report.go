@@ -25,6 +25,14 @@ type Check struct {
 	// Claims go with the result's Findings, and Measures name its Readings in words.
 	Claims   []Claim
 	Measures []string
+	Facts    []Fact
+}
+
+// Fact is something known of a set-up, in words and as a field of the JSON.
+type Fact struct {
+	Lines []string
+	Key   string
+	Value any
 }
 
 // Claim is a property in words, with what went wrong and what to do about it.
@@ -48,10 +56,10 @@ type Replay struct {
 // Advice is one change to a scenario.
 type Advice struct {
 	Text string `json:"text"`
-	// Of is the member or flow, Key its setting, and Value the new one in ticks.
-	Of    string     `json:"of"`
-	Key   string     `json:"key"`
-	Value spec.Ticks `json:"value"`
+	// Of is the member or flow, Key its setting, and Value the new one. A time is in ticks.
+	Of    string `json:"of"`
+	Key   string `json:"key"`
+	Value any    `json:"value"`
 }
 
 // Story is a trace, told for a reader.
@@ -62,11 +70,11 @@ type Story struct {
 	// Time is the simulated time at the end, if the model has one.
 	Time *spec.Ticks
 
-	// Passages cover the steps. A trace that is a schedule has that and its
-	// Final changes instead.
-	Passages []Passage
+	// Schedule and what it Reached come first, if the trace has one. Passages cover
+	// the steps that are listed.
 	Schedule []spec.Quota
-	Final    []Change
+	Reached  []Change
+	Passages []Passage
 
 	Explanation string
 	Deadlock    bool

@@ -9,13 +9,16 @@ import (
 // tell writes a story under the names of the properties that it concerns.
 func (p *page) tell(names string, s *Story, shortest bool) {
 	p.line("%s: %s", names, p.headline(s, shortest))
-	p.passages(s)
 	if s.Schedule != nil {
-		p.line("  too long to list; the schedule is %s", p.list(len(s.Schedule), 3, func(i int) string {
-			return s.Schedule[i].Actor + " ×" + Number(s.Schedule[i].Steps)
+		p.line("  too many to list; the schedule is %s", p.list(len(s.Schedule), 3, func(i int) string {
+			return s.Schedule[i].Action + " ×" + Number(s.Schedule[i].Times)
 		}))
-		p.line("  it ends with %s", p.list(len(s.Final), 3, func(i int) string { return s.Final[i].Name + " at " + p.value(s.Final[i].To) }))
+		p.line("  it reaches %s", p.list(len(s.Reached), 3, func(i int) string { return s.Reached[i].Name + " = " + p.value(s.Reached[i].To) }))
+		if len(s.Passages) > 0 {
+			p.line("  and from there:")
+		}
 	}
+	p.passages(s)
 	for line := range strings.Lines(s.Explanation) {
 		p.line("  %s", strings.TrimSuffix(line, "\n"))
 	}
@@ -60,7 +63,7 @@ func (p *page) passages(s *Story) {
 		labelWidth, actionWidth = max(labelWidth, len(labels[i])), max(actionWidth, len([]rune(passage.Action)))
 	}
 	for i, passage := range s.Passages {
-		if s.Loop > 0 && int64(passage.First) == s.Steps.Int64()-int64(s.Loop)+1 {
+		if s.Loop > 0 && passage.First == s.Passages[len(s.Passages)-1].Last-s.Loop+1 {
 			p.line("  the loop:")
 		}
 		if passage.Action == "" {
@@ -70,10 +73,14 @@ func (p *page) passages(s *Story) {
 		p.line("  %*s  %-*s  %s", labelWidth, labels[i], actionWidth, passage.Action, p.list(len(passage.Changes), 6, func(k int) string {
 			c := passage.Changes[k]
 			text := p.value(c.From) + " → " + p.value(c.To)
-			if c.Name != passage.Action {
-				text = c.Name + ": " + text
+			switch {
+			case c.Name == passage.Action:
+				return text
+			case strings.HasPrefix(passage.Action, c.Name+": "):
+				// The actor's own last state is on its last line.
+				return "now " + p.value(c.To)
 			}
-			return text
+			return c.Name + ": " + text
 		}))
 	}
 }

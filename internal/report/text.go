@@ -29,6 +29,15 @@ func (c *Check) WriteText(w io.Writer, style Style) error {
 		}
 		p.line("  %s: %s%s", cmp.Or(c.Measures[i], r.Name), bound, c.Time.Format(r.Value))
 	}
+	for _, fact := range c.Facts {
+		shown := p.shown(len(fact.Lines), 5)
+		for _, line := range fact.Lines[:shown] {
+			p.line("  %s", line)
+		}
+		if shown < len(fact.Lines) {
+			p.line("  and %s more", Number(len(fact.Lines)-shown))
+		}
+	}
 	told := make([]bool, len(findings))
 	for i, f := range findings {
 		told[i] = f.Status != spec.Violated || (f.Advisory && !style.Full)

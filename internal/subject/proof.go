@@ -8,17 +8,15 @@ import (
 	"slices"
 
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/tracefile"
 )
 
-// A step costs time in proportion to the number of variables, so both bounds on
-// what is done with a schedule are on steps times variables.
+// Bounds on what is done with a schedule, in values looked at. Listing a step
+// looks at every variable, to find those that changed.
 const (
 	listingBudget   = 20_000_000
 	executionBudget = 1_000_000_000
-	mostListedSteps = 1_000_000
-	// stepOverhead is the fixed cost of a step, in variables.
-	stepOverhead = 16
+	// stepOverhead is the fixed cost of a step.
+	stepOverhead = 20
 )
 
 // prove applies the theorems to the properties of m, and holds each of their
@@ -59,50 +57,42 @@ func (b *bound[S]) prove(ctx context.Context, m spec.Model[S]) (*spec.Result, er
 	return result, nil
 }
 
-// realize lists the steps of a schedule by executing it. If they are too many,
-// it keeps the schedule and checks the state in which it ends.
+// realize lists the steps of a schedule by executing it, unless they are too
+// many, and confirms the trace.
 func (b *bound[S]) realize(ctx context.Context, t *spec.Trace) (*spec.Trace, error) {
-	if t.Schedule == nil {
-		_, err := b.sys.Replay(ctx, t)
-		return t, err
+	if t.Schedule != nil && (len(t.Schedule) == 0 || fits(t, listingBudget, len(b.sys.Vars))) {
+		listed := &spec.Trace{Property: t.Property}
+		err := b.sys.Follow(ctx, t, func(action int, _ *S) error {
+			listed.Steps = append(listed.Steps, b.sys.Actions[action].Name)
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+		listed.Steps = append(listed.Steps, t.Steps...)
+		t = listed
 	}
-	if !b.fits(t, listingBudget) || t.Len().Int64() > mostListedSteps {
-		last := b.Theory.Restore(t.Final)
-		return t, b.sys.ConfirmEnd(t, &last)
-	}
-	listed := &spec.Trace{Property: t.Property, Steps: make([]string, 0, t.Len().Int64())}
-	last, err := b.sys.Run(ctx, t, func(action int, _ *S) error {
-		listed.Steps = append(listed.Steps, b.sys.Actions[action].Name)
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	return listed, b.sys.ConfirmEnd(t, &last)
+	_, err := b.sys.Confirm(ctx, t)
+	return t, err
 }
 
-func (b *bound[S]) fits(t *spec.Trace, budget int) bool {
-	return t.Len().Cmp(big.NewInt(int64(budget/(len(b.sys.Vars)+stepOverhead)))) <= 0
+func fits(t *spec.Trace, budget, stepCost int) bool {
+	return t.Len().Cmp(big.NewInt(int64(budget/(stepCost+stepOverhead)))) <= 0
 }
 
 // confirmSchedule executes a stored schedule or, if that would take too long
 // and a theorem can say where it leads, relies on the theorem.
-func (b *bound[S]) confirmSchedule(ctx context.Context, f *tracefile.File, t *spec.Trace) (byTheorem bool, err error) {
+func (b *bound[S]) confirmSchedule(ctx context.Context, t *spec.Trace) (byTheorem bool, err error) {
 	status := spec.Inconclusive
-	if b.Theory != nil && !b.fits(t, executionBudget) && !slices.ContainsFunc(t.Schedule, func(q spec.Quota) bool { return q.Steps <= 0 }) {
+	if b.Theory != nil && !fits(t, executionBudget, b.Theory.StepCost) && !slices.ContainsFunc(t.Schedule, func(q spec.Quota) bool { return q.Times <= 0 }) {
 		status = b.Theory.Confirm(t)
 	}
 	switch status {
 	case spec.Holds:
-		last := b.Theory.Restore(t.Final)
-		err = b.sys.ConfirmEnd(t, &last)
+		return true, nil
 	case spec.Violated:
-		err = errors.New("the schedule is impossible: it does not lead to the final state, or no run reaches that state")
-	case spec.Inconclusive:
-		_, err = b.sys.Replay(ctx, t)
+		return false, errors.New("the schedule is impossible: no run takes it to the state that it claims to reach")
+	default:
+		return false, b.sys.Follow(ctx, t, nil)
 	}
-	if err != nil {
-		return false, f.Reject(err)
-	}
-	return status == spec.Holds, nil
 }

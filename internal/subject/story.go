@@ -12,15 +12,9 @@ import (
 // narrate turns a valid trace into what a person needs to know of it.
 func (b *bound[S]) narrate(ctx context.Context, t *spec.Trace, full bool) (*report.Story, error) {
 	story := &report.Story{Steps: t.Len(), Loop: t.Loop}
-	var last S
-	var err error
-	if t.Schedule != nil && b.Theory != nil {
-		last = b.Theory.Restore(t.Final)
-	} else if last, err = b.describeSteps(ctx, t, full, story); err != nil {
+	last, err := b.describeSteps(ctx, t, full, story)
+	if err != nil {
 		return nil, err
-	}
-	if t.Schedule != nil {
-		story.Schedule, story.Final = t.Schedule, b.changesBetween(b.sys.Values(new(b.sys.Init())), &last)
 	}
 	if b.sys.Now != nil {
 		story.Time = new(b.sys.Now(&last))
@@ -32,9 +26,14 @@ func (b *bound[S]) narrate(ctx context.Context, t *spec.Trace, full bool) (*repo
 	}
 	switch {
 	case p.Kind == spec.Always || p.Kind == spec.Sometimes || p.Kind == spec.Initially:
-	case t.Loop == 0:
+	case t.Loop == 0 && b.sys.Deadlocked(&last):
 		story.Deadlock = true
 		b.describeWaits(&last, b.sys.Actors, story)
+	case t.Loop == 0:
+		for _, actor := range b.sys.Stuck(&last) {
+			story.Starved = append(story.Starved, b.sys.Actors[actor])
+		}
+		b.describeWaits(&last, story.Starved, story)
 	case p.Kind == spec.Progress:
 		story.Starved = b.idleDuring(t.Steps[len(t.Steps)-t.Loop:])
 		b.describeWaits(&last, story.Starved, story)
@@ -46,6 +45,13 @@ func (b *bound[S]) narrate(ctx context.Context, t *spec.Trace, full bool) (*repo
 func (b *bound[S]) describeSteps(ctx context.Context, t *spec.Trace, full bool, story *report.Story) (S, error) {
 	story.Passages = report.Fold(t, full)
 	values := b.sys.Values(new(b.sys.Init()))
+	if t.Schedule != nil {
+		start, err := b.sys.Start(t)
+		if err != nil {
+			return start, err
+		}
+		story.Schedule, story.Reached = t.Schedule, b.changesBetween(values, &start)
+	}
 	steps, rest := 0, story.Passages
 	return b.sys.Run(ctx, t, func(_ int, s *S) error {
 		if steps++; len(rest) > 0 && rest[0].Last == steps {

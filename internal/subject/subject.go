@@ -22,6 +22,8 @@ type Subject interface {
 	Replay(ctx context.Context, f *tracefile.File, full bool) (*report.Replay, error)
 	WriteTrace(ctx context.Context, w io.Writer, t *spec.Trace) error
 	WriteITF(ctx context.Context, w io.Writer, t *spec.Trace) error
+	// Export returns the model in another notation, as file names and contents.
+	Export(format string) (map[string]string, error)
 }
 
 // Request is what the user asks of a check.
@@ -43,18 +45,22 @@ type Definition[S any] struct {
 	Summary string
 	Notes   []string
 	// Theory is nil if the model has no theorems.
-	Theory *Theory[S]
+	Theory *Theory
+	// Facts returns what is known of the set-up whichever engine runs. It may be nil.
+	Facts func() []report.Fact
+	// Exports write the model for other tools, by format.
+	Exports map[string]func() (map[string]string, error)
 	// Advise suggests how to remove the violation of a property, if it can.
 	Advise func(property string) []report.Advice
 }
 
 // Theory connects a model with its closed forms.
-type Theory[S any] struct {
+type Theory struct {
 	Prove func(ctx context.Context) (*spec.Result, error)
-	// Confirm says whether a schedule leads to its final state, without executing it.
+	// Confirm says whether a schedule leads to Reached, without executing it.
 	Confirm func(t *spec.Trace) spec.Status
-	// Restore returns the state whose variables have these values.
-	Restore func(values []any) S
+	// StepCost is about how many values one step of a schedule has to look at.
+	StepCost int
 }
 
 type bound[S any] struct {
@@ -81,6 +87,9 @@ func (b *bound[S]) Check(ctx context.Context, req Request) (*report.Check, error
 		return nil, err
 	}
 	c := &report.Check{Header: b.header(), Result: result, Seed: req.Options.Seed}
+	if b.Facts != nil {
+		c.Facts = b.Facts()
+	}
 	for _, measure := range m.Measures {
 		c.Measures = append(c.Measures, measure.Text)
 	}
@@ -127,10 +136,10 @@ func (b *bound[S]) selectProperties(req Request) (spec.Model[S], error) {
 
 func (b *bound[S]) Replay(ctx context.Context, f *tracefile.File, full bool) (*report.Replay, error) {
 	r := &report.Replay{Header: b.header()}
-	trace, err := tracefile.Verify(ctx, f, b.sys)
-	if err == nil && trace.Schedule != nil {
-		r.ByTheorem, err = b.confirmSchedule(ctx, f, trace)
-	}
+	trace, err := tracefile.Verify(ctx, f, b.sys, func(t *spec.Trace) (err error) {
+		r.ByTheorem, err = b.confirmSchedule(ctx, t)
+		return err
+	})
 	if err != nil && ctx.Err() != nil {
 		r.Incomplete = context.Cause(ctx).Error()
 		return r, nil
@@ -154,4 +163,11 @@ func (b *bound[S]) WriteTrace(ctx context.Context, w io.Writer, t *spec.Trace) e
 
 func (b *bound[S]) WriteITF(ctx context.Context, w io.Writer, t *spec.Trace) error {
 	return tracefile.WriteITF(ctx, w, b.sys, b.Origin, t)
+}
+
+func (b *bound[S]) Export(format string) (map[string]string, error) {
+	if b.Exports[format] == nil {
+		return nil, fmt.Errorf("%s cannot be exported as %s", b.Origin.Model, format)
+	}
+	return b.Exports[format]()
 }

@@ -30,6 +30,11 @@ func New(setup *scenario.Countup) (spec.Model[Clocks], error) {
 		Init:    func() Clocks { return make(Clocks, len(t.Members)) },
 		Actions: make([]spec.Action[Clocks], len(t.Members)),
 		Vars:    make([]spec.Var[Clocks], len(t.Members)),
+		Restore: func(values []any, c *Clocks) {
+			for i, value := range values {
+				(*c)[i], _ = value.(spec.Ticks)
+			}
+		},
 		Packing: t.packing(),
 		Depends: t.depends,
 		Blocked: t.explainBlocked,

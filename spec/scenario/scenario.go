@@ -33,7 +33,8 @@ var Schema string
 
 // Scenario is the content of a scenario file.
 type Scenario struct {
-	// Protocol names the type of Setup: "countup" for a [*Countup].
+	// Protocol names the type of Setup: "countup" for a [*Countup], and "dsaam"
+	// for a [*DSAAM].
 	Protocol string
 	Setup    Setup
 	// Source is the file's text in UTF-8. Reading it gives this scenario again.
@@ -51,6 +52,7 @@ type Setup interface {
 // decoders has each protocol's reader. It returns a set-up and notes on it.
 var decoders = map[string]func(root yamldoc.Node) (Setup, []string, error){
 	"countup": decodeCountup,
+	"dsaam":   decodeDSAAM,
 }
 
 // Read reads a scenario from r. Errors call it file.

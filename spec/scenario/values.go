@@ -17,6 +17,8 @@ import (
 type times struct {
 	written []*writtenTime
 	byText  map[string]timeID
+	// first decides between ticks and units. It is not a zero, which fits both.
+	first *writtenTime
 }
 
 type timeID int
@@ -36,6 +38,15 @@ func (ts *times) positive(n yamldoc.Node, what string) (timeID, error) {
 	return id, err
 }
 
+// offset reads a time that may be zero.
+func (ts *times) offset(n yamldoc.Node, what string) (timeID, error) {
+	id, err := ts.read(n, what)
+	if err == nil && ts.written[id].Value.Sign() < 0 {
+		err = n.Errorf("%s cannot be negative, as %s is", what, ts.written[id].text)
+	}
+	return id, err
+}
+
 func (ts *times) read(n yamldoc.Node, what string) (timeID, error) {
 	text, err := n.Text(what)
 	if err != nil {
@@ -48,7 +59,7 @@ func (ts *times) read(n yamldoc.Node, what string) (timeID, error) {
 	if err != nil {
 		return 0, n.Errorf("%s %.40q %v", what, text, err)
 	}
-	if first := ts.firstNonZero(); first != nil && q.Value.Sign() > 0 && first.Bare != q.Bare {
+	if first := ts.first; first != nil && q.Value.Sign() > 0 && first.Bare != q.Bare {
 		return 0, n.Errorf("%s %s and %s %s on line %d mix bare ticks with units; give every time a unit, or none",
 			what, text, first.what, first.text, first.node.Line())
 	}
@@ -57,17 +68,10 @@ func (ts *times) read(n yamldoc.Node, what string) (timeID, error) {
 	}
 	ts.byText[text] = timeID(len(ts.written))
 	ts.written = append(ts.written, &writtenTime{Quantity: q, node: n, what: what, text: text})
-	return ts.byText[text], nil
-}
-
-// firstNonZero decides between ticks and units, which a zero need not.
-func (ts *times) firstNonZero() *writtenTime {
-	for _, w := range ts.written {
-		if w.Value.Sign() != 0 {
-			return w
-		}
+	if ts.first == nil && q.Value.Sign() != 0 {
+		ts.first = ts.written[len(ts.written)-1]
 	}
-	return nil
+	return ts.byText[text], nil
 }
 
 // resolve derives the tick, and returns the value of each timeID.
@@ -97,13 +101,13 @@ func (ts *times) resolve() (spec.Timebase, []spec.Ticks, error) {
 // timebase finds the largest tick that divides every time and the finest unit
 // in use, so that a file of whole microseconds counts in microseconds.
 func (ts *times) timebase() (spec.Timebase, error) {
-	if first := ts.firstNonZero(); first == nil || first.Bare {
+	if ts.first == nil || ts.first.Bare {
 		return spec.Timebase{}, nil
 	}
 	const finestTickBits = 192
 	base := spec.Timebase{Tick: new(big.Rat)}
 	for _, w := range ts.written {
-		if w.Unit != "" && (base.Unit == "" || units.Seconds(w.Unit).Cmp(units.Seconds(base.Unit)) < 0) {
+		if w.Unit != "" && w.Value.Sign() != 0 && (base.Unit == "" || units.Seconds(w.Unit).Cmp(units.Seconds(base.Unit)) < 0) {
 			base.Unit = w.Unit
 			units.Refine(base.Tick, units.Seconds(w.Unit))
 		}

@@ -39,10 +39,10 @@ func Countup(setup *scenario.Countup) (*spec.Result, error) {
 	return r, nil
 }
 
-// ConfirmCountup reports whether the schedule of a trace leads to its final
+// ConfirmCountup reports whether the schedule of a trace leads to its Reached
 // state, without executing it: Holds if so, and Violated if not.
 func ConfirmCountup(setup *scenario.Countup, trace *spec.Trace) spec.Status {
-	if setup.Validate() != nil || len(trace.Final) != len(setup.Members) {
+	if setup.Validate() != nil || len(trace.Reached) != len(setup.Members) {
 		return spec.Violated
 	}
 	t := newTree(setup)
@@ -51,7 +51,7 @@ func ConfirmCountup(setup *scenario.Countup, trace *spec.Trace) spec.Status {
 		return spec.Inconclusive
 	}
 	clocks := make([]ticks, len(t.Members))
-	for i, value := range trace.Final {
+	for i, value := range trace.Reached {
 		clock, ok := value.(ticks)
 		switch {
 		case !ok || clock < 0 || clock != t.highest(i, clock) || (clock > t.furthest[i] && t.fate == hangs):
@@ -63,9 +63,9 @@ func ConfirmCountup(setup *scenario.Countup, trace *spec.Trace) spec.Status {
 	}
 	t.raise(clocks, new(int))
 	switch own := t.schedule(clocks); {
-	case slices.Equal(own.Final, trace.Final) && slices.Equal(own.Schedule, trace.Schedule):
+	case slices.Equal(own.Reached, trace.Reached) && slices.Equal(own.Schedule, trace.Schedule):
 		return spec.Holds
-	case t.Advance == scenario.Fixed && (!slices.Equal(own.Final, trace.Final) || own.Len().Cmp(trace.Len()) != 0):
+	case t.Advance == scenario.Fixed && (!slices.Equal(own.Reached, trace.Reached) || own.Len().Cmp(trace.Len()) != 0):
 		return spec.Violated
 	}
 	return spec.Inconclusive
@@ -189,8 +189,9 @@ func (t *tree) c5(lags []lagRange) spec.Finding {
 	if len(cores) == 0 {
 		return holds("from (c.3), wherever a core has two members")
 	}
+	// A breach needs one member to run ahead, so how far it can get must be known.
 	trace, complete := t.refute(cores, t.breachOfC5)
-	return scanned(trace, complete, false)
+	return scanned(trace, complete && t.fate != unknown, false)
 }
 
 func (t *tree) tierBound(lags []lagRange, rootBreach *spec.Trace) spec.Finding {

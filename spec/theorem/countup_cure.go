@@ -18,7 +18,8 @@ type Cure struct {
 }
 
 // CureCountup returns changes to max_delay that, made together, rule out a
-// deadlock. A set-up that is known to be live needs none. It must be well formed.
+// deadlock. A set-up that is known to be live needs none, and one whose cure would
+// pass the limits on time gets none. It must be well formed.
 func CureCountup(setup *scenario.Countup) []Cure {
 	trial := *setup
 	trial.Members = slices.Clone(setup.Members)
@@ -29,6 +30,9 @@ func CureCountup(setup *scenario.Countup) []Cure {
 			t.Members[core].MaxDelay += short
 			cures = append(cures, Cure{Core: core, MaxDelay: t.Members[core].MaxDelay, Least: !t.tails})
 		}
+	}
+	if trial.Validate() != nil {
+		return nil
 	}
 	if t.tails {
 		budget := workBudget

@@ -7,13 +7,6 @@ import (
 	"github.com/taktsim/takt/spec/scenario"
 )
 
-// horizon is as far as a run is followed. Every other clock is then within MaxTicks.
-const horizon = spec.MaxTicks / 2
-
-// workBudget bounds each calculation that is not a closed form, in visits to a
-// member. It is a count and not a time, so that results are repeatable.
-const workBudget = 12_000_000
-
 // tree is a countup set-up, and what is known of where its runs end.
 type tree struct {
 	*scenario.Countup
@@ -207,7 +200,7 @@ func (t *tree) raise(clocks []ticks, budget *int) {
 // asset moves only when it must. One that catches up ends at its core's time if
 // clocks say so, and otherwise wherever that leaves it.
 func (t *tree) schedule(clocks []ticks) *spec.Trace {
-	trace := &spec.Trace{Schedule: []spec.Quota{}, Final: make([]any, len(clocks))}
+	trace := &spec.Trace{Schedule: []spec.Quota{}, Reached: make([]any, len(clocks))}
 	for _, cores := range []bool{true, false} {
 		for i, m := range t.Members {
 			if m.IsCore() != cores {
@@ -217,8 +210,8 @@ func (t *tree) schedule(clocks []ticks) *spec.Trace {
 			if t.catchesUp(i) {
 				clock, steps = t.pair(i).follow(clocks[m.Parent], clocks[i] == clocks[m.Parent])
 			}
-			if trace.Final[i] = clock; steps > 0 {
-				trace.Schedule = append(trace.Schedule, spec.Quota{Actor: m.Name, Steps: int64(steps)})
+			if trace.Reached[i] = clock; steps > 0 {
+				trace.Schedule = append(trace.Schedule, spec.Quota{Action: m.Name, Times: int64(steps)})
 			}
 		}
 	}

@@ -5,6 +5,3 @@
 // theorem applies, a property is inconclusive. A counterexample is a schedule
 // with its final state, which the model can execute.
 package theorem
-
-// engine is the name under which results are reported.
-const engine = "proof"

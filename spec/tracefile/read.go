@@ -17,9 +17,9 @@ type File struct {
 	name, source string
 	trace        spec.Trace
 	// sets has what each step claims to change.
-	sets           []claim
-	initial, final claim
-	tick           string
+	sets             []claim
+	initial, reached claim
+	tick             string
 	// offsets has where in source the value of each top-level key starts.
 	offsets map[string]int
 }
@@ -78,7 +78,7 @@ func (f *File) parse() error {
 	d.DisallowUnknownFields()
 	plain := map[string]any{
 		"format": new(any), "version": new(any), "model": &f.Model, "scenario": &f.Scenario, "tick": &f.tick,
-		"property": &f.trace.Property, "loop": &f.trace.Loop, "initial": &f.initial.values, "final": &f.final.values,
+		"property": &f.trace.Property, "loop": &f.trace.Loop, "initial": &f.initial.values, "reached": &f.reached.values,
 	}
 	_, err := d.Token()
 	for err == nil && d.More() {
@@ -103,10 +103,9 @@ func (f *File) parse() error {
 	if err != nil {
 		return err
 	}
-	f.initial.offset, f.final.offset = f.offsets["initial"], f.offsets["final"]
-	_, listed := f.offsets["steps"]
-	if scheduled := f.trace.Schedule != nil; listed == scheduled || scheduled != (f.final.values != nil) || (scheduled && f.trace.Loop != 0) {
-		return f.errorAt(0, `a trace needs either "steps", or "schedule" and "final"`)
+	f.initial.offset, f.reached.offset = f.offsets["initial"], f.offsets["reached"]
+	if _, listed := f.offsets["steps"]; !listed || (f.trace.Schedule == nil) != (f.reached.values == nil) {
+		return f.errorAt(0, `a trace needs "steps", and "schedule" and "reached" go together`)
 	}
 	return nil
 }

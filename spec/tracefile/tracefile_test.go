@@ -55,7 +55,7 @@ func verify(t *testing.T, source string) (*spec.Trace, error) {
 	if err != nil {
 		return nil, err
 	}
-	return tracefile.Verify(t.Context(), f, dial)
+	return tracefile.Verify(t.Context(), f, dial, nil)
 }
 
 func TestVersion1IsWrittenAndRead(t *testing.T) {
@@ -85,7 +85,7 @@ func TestAnEditIsRejectedWhereItWasMade(t *testing.T) {
 		{`"loop": 2`, `"loop": "2"`, `t.json:6: in "loop": unexpected string`},
 		{`"loop": 2`, `"loop": 3`, "does not return"},
 		{`"loop": 2`, `"loop": 0`, "shows nothing"},
-		{`"loop": 2`, `"schedule": []`, "needs either"},
+		{`"loop": 2`, `"schedule": []`, "go together"},
 		{`"returns"`, `"leaves"`, `t.json:5: dial has no property "leaves"`},
 		{`"#meta":0`, `"#meta":1`, "t.json:7: the initial state is impossible"},
 		{`6976}}`, `6977}}`, `t.json:9: step 1 is impossible: the trace has "#meta" at 1152921504606846977`},
@@ -119,7 +119,7 @@ func TestITF(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	f.Add(stored)
-	f.Add(`{"format":"takt-trace","version":1,"property":"returns","schedule":[{"actor":"a","steps":1}],"final":{"#meta":0,"top":true,"list":[]}}`)
+	f.Add(`{"format":"takt-trace","version":1,"property":"returns","schedule":[{"action":"down","times":1}],"reached":{"#meta":0,"top":true,"list":[]},"steps":[]}`)
 	f.Fuzz(func(t *testing.T, source string) {
 		if _, err := verify(t, source); err != nil {
 			if _, placed := errors.AsType[*spec.InputError](err); !placed {

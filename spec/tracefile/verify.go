@@ -17,9 +17,9 @@ import (
 // f at the first step that is impossible or that records another outcome than
 // the model's, and also if the trace shows nothing about its property.
 //
-// A schedule can be far too long to execute, so it is only decoded. Confirm it
-// with [spec.System.Replay], or by a theorem.
-func Verify[S any](ctx context.Context, f *File, sys *spec.System[S]) (*spec.Trace, error) {
+// A schedule can be far too long to execute, so confirmSchedule is asked whether
+// it leads to Reached. If that is nil, it is executed all the same.
+func Verify[S any](ctx context.Context, f *File, sys *spec.System[S], confirmSchedule func(*spec.Trace) error) (*spec.Trace, error) {
 	trace := f.trace
 	if sys.Property(trace.Property) == nil {
 		return nil, f.errorAt(f.offsets["property"], "%s has no property %.40q", f.Model, trace.Property)
@@ -37,10 +37,16 @@ func Verify[S any](ctx context.Context, f *File, sys *spec.System[S]) (*spec.Tra
 	}
 	if trace.Schedule != nil {
 		var err error
-		if trace.Final, err = v.decodeAll(f.final); err != nil {
-			return nil, f.errorAt(f.final.offset, "the final state is impossible: %v", err)
+		if trace.Reached, err = v.decodeAll(f.reached); err != nil {
+			return nil, f.errorAt(f.reached.offset, "the state after the schedule is impossible: %v", err)
 		}
-		return &trace, nil
+		if confirmSchedule == nil {
+			confirmSchedule = func(t *spec.Trace) error { return sys.Follow(ctx, t, nil) }
+		}
+		if err := confirmSchedule(&trace); err != nil {
+			return nil, f.errorAt(f.offsets["schedule"], "%v", err)
+		}
+		copy(v.values, trace.Reached)
 	}
 	var changed []int
 	steps := 0
@@ -53,23 +59,18 @@ func Verify[S any](ctx context.Context, f *File, sys *spec.System[S]) (*spec.Tra
 		return nil
 	})
 	if err == nil {
-		_, err = sys.Replay(ctx, &trace)
+		_, err = sys.Confirm(ctx, &trace)
 	}
-	if err == nil || ctx.Err() != nil {
-		return &trace, err
+	step, impossible := errors.AsType[*spec.StepError](err)
+	switch {
+	case err == nil:
+		return &trace, nil
+	case impossible:
+		return nil, f.errorAt(f.sets[step.Step-1].offset, "%v", err)
+	case len(f.sets) > 0:
+		return nil, f.errorAt(f.sets[len(f.sets)-1].offset, "%v", err)
 	}
-	return nil, f.Reject(err)
-}
-
-// Reject places an error from executing the trace of f in the file.
-func (f *File) Reject(err error) error {
-	if step, ok := errors.AsType[*spec.StepError](err); ok && step.Step <= len(f.sets) {
-		return f.errorAt(f.sets[step.Step-1].offset, "%v", err)
-	}
-	if len(f.sets) > 0 {
-		return f.errorAt(f.sets[len(f.sets)-1].offset, "%v", err)
-	}
-	return f.errorAt(max(f.offsets["schedule"], f.offsets["steps"]), "%v", err)
+	return nil, f.errorAt(f.offsets["steps"], "%v", err)
 }
 
 // verifier compares what a file claims with the model's current values.

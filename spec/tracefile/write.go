@@ -39,31 +39,31 @@ func Write[S any](ctx context.Context, w io.Writer, sys *spec.System[S], origin 
 		out.printf("\"tick\": %s,\n", encode(sys.Time.Format(1)))
 	}
 	out.printf("\"property\": %s,\n", encode(t.Property))
-	if t.Schedule != nil {
-		out.printf("\"schedule\": [")
-		for i, q := range t.Schedule {
-			out.printf("%s\n{\"actor\": %s, \"steps\": %d}", comma(i), encode(q.Actor), q.Steps)
-		}
-		out.printf("\n],\n\"final\": {")
-		for i, value := range t.Final {
-			out.printf("%s\n%s: %s", comma(i), encode(sys.Vars[i].Name), encode(value))
-		}
-		out.printf("\n}\n}\n")
-		return out.flush()
-	}
 	if t.Loop > 0 {
 		out.printf("\"loop\": %d,\n", t.Loop)
 	}
-	initial := sys.Init()
-	values := sys.Values(&initial)
-	out.printf("\"initial\": {")
+	start, err := sys.Start(t)
+	if err != nil {
+		return err
+	}
+	startKey := "initial"
+	if t.Schedule != nil {
+		out.printf("\"schedule\": [")
+		for i, q := range t.Schedule {
+			out.printf("%s\n{\"action\": %s, \"times\": %d}", comma(i), encode(q.Action), q.Times)
+		}
+		out.printf("\n],\n")
+		startKey = "reached"
+	}
+	values := sys.Values(&start)
+	out.printf("%q: {", startKey)
 	for i, value := range values {
 		out.printf("%s%s:%s", comma(i), encode(sys.Vars[i].Name), encode(value))
 	}
 	out.printf("},\n\"steps\": [")
 	var changed []int
 	steps := 0
-	_, err := sys.Run(ctx, t, func(action int, s *S) error {
+	_, err = sys.Run(ctx, t, func(action int, s *S) error {
 		out.printf("%s\n{\"action\": %s, \"set\": {", comma(steps), encode(sys.Actions[action].Name))
 		changed = sys.Changed(s, values, changed[:0])
 		for i, v := range changed {

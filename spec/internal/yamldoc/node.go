@@ -33,9 +33,6 @@ func (n Node) IsNull() bool {
 	return n.raw == nil || (n.target().Kind == yaml.ScalarNode && n.target().ShortTag() == "!!null")
 }
 
-// IsList reports whether n is a sequence.
-func (n Node) IsList() bool { return n.raw != nil && n.target().Kind == yaml.SequenceNode }
-
 func (n Node) target() *yaml.Node {
 	if n.raw.Kind == yaml.AliasNode {
 		return n.raw.Alias
@@ -74,7 +71,7 @@ func (n Node) List(what string) ([]Node, error) {
 	if n.IsNull() {
 		return nil, nil
 	}
-	if !n.IsList() {
+	if n.target().Kind != yaml.SequenceNode {
 		return nil, n.Errorf("%s must be a list", what)
 	}
 	items := make([]Node, len(n.target().Content))
@@ -82,6 +79,14 @@ func (n Node) List(what string) ([]Node, error) {
 		items[i] = Node{raw: raw, file: n.file}
 	}
 	return items, nil
+}
+
+// Items returns the items of a sequence, or else n alone.
+func (n Node) Items() []Node {
+	if items, err := n.List(""); err == nil {
+		return items
+	}
+	return []Node{n}
 }
 
 // Mapping holds the values of a mapping's known keys.
@@ -128,11 +133,8 @@ func (m Mapping) fill(n Node, strict bool) error {
 		key, value := Node{raw: pair[0], file: n.file}, Node{raw: pair[1], file: n.file}
 		name := key.target().Value
 		switch i := slices.Index(m.keys, name); {
-		case name == "<<" && value.IsList():
-			items, _ := value.List(name)
-			merged = append(merged, items...)
 		case name == "<<":
-			merged = append(merged, value)
+			merged = append(merged, value.Items()...)
 		case i < 0 && strict:
 			return key.Errorf("unknown key %.40q in %s; %s", name, m.what, suggest(name, m.keys))
 		case i < 0:
@@ -156,7 +158,7 @@ func (m Mapping) fill(n Node, strict bool) error {
 func suggest(word string, options []string) string {
 	word = strings.ToLower(word[:min(len(word), 40)])
 	distance := func(option string) int { return levenshtein.ComputeDistance(word, option) }
-	nearest := slices.MinFunc(options, func(a, b string) int { return distance(a) - distance(b) })
+	nearest := slices.MinFunc(options, func(a, b string) int { return distance(a)*len(b) - distance(b)*len(a) })
 	switch {
 	case strings.HasPrefix(word, nearest+":"):
 		return "put a space after the colon"

@@ -1,0 +1,110 @@
+//go:build peers
+
+package crosscheck
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/taktsim/takt/internal/protocols"
+	"github.com/taktsim/takt/internal/subject"
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/scenario"
+)
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// export is a scenario in TLA+, with takt's own result.
+type export struct {
+	name, module string
+	files        map[string]string
+	result       *spec.Result
+}
+
+// exports covers every option of every module, live and hanging.
+func exports(t *testing.T) []export {
+	var all []export
+	add := func(name string, source []byte) {
+		s := must(protocols.Open(must(scenario.Read(name, bytes.NewReader(source)))))
+		e := export{name: name, files: must(s.Export("tla")), result: must(s.Check(t.Context(), subject.Request{Engine: "exhaustive"})).Result}
+		e.module = regexp.MustCompile(`EXTENDS (\w+)`).FindStringSubmatch(e.files["MC.tla"])[1]
+		all = append(all, e)
+	}
+	for _, path := range []string{"../protocols/testdata/expected.jsonl", "testdata/more.jsonl"} {
+		for line := range bytes.Lines(must(os.ReadFile(path))) {
+			var c struct {
+				Name     string
+				Scenario json.RawMessage
+			}
+			must(0, json.Unmarshal(line, &c))
+			add(c.Name, c.Scenario)
+		}
+	}
+	for _, name := range []string{"robot", "request-response", "starved"} {
+		add(name, must(os.ReadFile(filepath.Join("../../examples/dsaam", name+".yaml"))))
+	}
+	return all
+}
+
+// lineFor returns the line of MC.cfg that checks a property, which follows a
+// comment with takt's name for it.
+func (e export) lineFor(property string) string {
+	pattern := `(?m)^\\\* ` + regexp.QuoteMeta(property) + `(?: .*)?\n(?:\\\* )?(.*)$`
+	return regexp.MustCompile(pattern).FindStringSubmatch(e.files["MC.cfg"])[1]
+}
+
+// config returns a configuration that checks just these properties.
+func (e export) config(properties ...string) string {
+	head, _, _ := strings.Cut(e.files["MC.cfg"], `\* `)
+	lines := []string{head}
+	for _, property := range properties {
+		lines = append(lines, e.lineFor(property))
+	}
+	text := strings.Join(lines, "\n") + "\n"
+	if !strings.Contains(text, "CHECK_DEADLOCK") {
+		text += "CHECK_DEADLOCK FALSE\n"
+	}
+	return text
+}
+
+// answer is what a peer says of one configuration.
+type answer struct {
+	violated bool
+	// states is the count if nothing is violated, and steps the trace's length otherwise.
+	states, steps int64
+}
+
+// compare requires that the peer passes all that holds, with the same count of
+// states, and refutes each of the rest with a trace of the same length.
+func (e export) compare(t *testing.T, liveness bool, ask func(config string) answer) {
+	var holding, violated []string
+	for _, f := range e.result.Findings {
+		switch {
+		case f.Name == "progress" && !liveness:
+		case f.Status == spec.Holds:
+			holding = append(holding, f.Name)
+		case f.Status == spec.Violated:
+			violated = append(violated, f.Name)
+			if got := ask(e.config(f.Name)); !got.violated || (f.Shortest && got.steps != int64(len(f.Trace.Steps))) {
+				t.Errorf("%s: takt finds a violation in %d steps, the peer %+v", f.Name, len(f.Trace.Steps), got)
+			}
+		default:
+			t.Errorf("takt leaves %s open", f.Name)
+		}
+	}
+	got := ask(e.config(holding...))
+	if got.violated || got.states != e.result.States {
+		t.Errorf("takt proves %v in %d states, the peer says %+v", holding, e.result.States, got)
+	}
+	t.Logf("| %s | %s | %d | %d | %s |", e.module, e.name, e.result.States, got.states, strings.Join(violated, ", "))
+}

@@ -1,0 +1,185 @@
+package protocols
+
+import (
+	"fmt"
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/taktsim/takt/internal/report"
+	"github.com/taktsim/takt/internal/subject"
+	"github.com/taktsim/takt/model/dsaam"
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/scenario"
+)
+
+func text(c *report.Check) string {
+	var out strings.Builder
+	must(0, c.WriteText(&out, report.Style{}))
+	return out.String()
+}
+
+func TestBreakingEachOfTheFourRulesIsCaught(t *testing.T) {
+	// The nodes are a and b. The flows, and so the inputs, are fast, slow and back.
+	const sound = `{protocol: dsaam, flows: [{name: fast, from: a, to: [b], period: 2},
+	  {name: slow, from: a, to: [b], period: 4, start: 1}, {name: back, from: b, to: [a], period: 3}]}`
+	waits := func(s *dsaam.State) bool { return s.Nodes[1].Vertex == dsaam.Wa }
+	for _, broken := range []struct {
+		rule, action, story string
+		edit                func(*spec.Action[dsaam.State])
+	}{
+		{"rule-1", "b: bc slow", "b consumes slow at 1 before fast at 0", func(a *spec.Action[dsaam.State]) {
+			a.Guard = func(s *dsaam.State) bool { return waits(s) && s.Inputs[1].T < s.S[2] }
+		}},
+		{"rule-2", "b: be back +3", "b emits back at 3 before it has consumed fast at 0", func(a *spec.Action[dsaam.State]) {
+			a.Guard = waits
+		}},
+		{"rule-3", "b: bc fast", "b consumes fast at 0 before it has emitted back at 0", func(a *spec.Action[dsaam.State]) {
+			a.Guard = func(s *dsaam.State) bool { return waits(s) && s.Inputs[0].T <= min(s.Inputs[1].T, s.S[2]) }
+		}},
+		{"rule-4", "a: snd fast to b", "b has lost a message: it expects fast at 0 and holds [4], but its source goes on at 4", func(a *spec.Action[dsaam.State]) {
+			a.Guard = func(s *dsaam.State) bool { return s.Inputs[0].Owed }
+			a.Effect = func(s *dsaam.State) {
+				s.Inputs[0].B, s.Inputs[0].Owed = append(s.Inputs[0].B[:0], s.Nodes[0].Next), false
+			}
+		}},
+	} {
+		d := must(defineDSAAM(parse(sound).Setup.(*scenario.DSAAM)))
+		if got := run(t, must(subject.New(d)), "exhaustive").Result.Verdict(); got != spec.Holds {
+			t.Fatalf("the sound system is %v", got)
+		}
+		broken.edit(&d.Model.Actions[slices.IndexFunc(d.Model.Actions, func(a spec.Action[dsaam.State]) bool { return a.Name == broken.action })])
+		s := must(subject.New(d))
+		for _, engine := range []string{"exhaustive", "reduced", "random"} {
+			c := run(t, s, engine)
+			f := c.Result.Finding(broken.rule)
+			if f.Status != spec.Violated || len(f.Trace.Steps) > 20 || (engine != "random" && !strings.Contains(text(c), broken.story)) {
+				t.Errorf("%s, %s: want %q in\n%s", broken.rule, engine, broken.story, text(c))
+			}
+			requireReplays(t, s, c.Result)
+		}
+	}
+}
+
+func TestDSAAMExamplesDoWhatTheySay(t *testing.T) {
+	for name, want := range map[string]string{
+		"paper": "repeatable", "robot": "", "request-response": "", "starved": "progress",
+		"observation-circuit-live": "", "observation-circuit-hangs": "deadlock-free progress",
+	} {
+		for _, engine := range []string{"proof", "reduced", "exhaustive"} {
+			r := run(t, example("dsaam/"+name), engine).Result
+			if requireDecided(t, r); violatedIn(r) != want {
+				t.Errorf("%s, %s: violated %q, want %q", name, engine, violatedIn(r), want)
+			}
+		}
+	}
+}
+
+func TestAStarvedNodeGetsALasso(t *testing.T) {
+	for _, engine := range []string{"exhaustive", "reduced", "random"} {
+		c := run(t, example("dsaam/starved"), engine)
+		if c.Result.Finding("progress").Trace.Loop == 0 || !strings.Contains(text(c), "starved, while others run on: a, b") {
+			t.Errorf("%s:\n%s", engine, text(c))
+		}
+	}
+}
+
+func TestAnEventCircuitNeedsSomeLookahead(t *testing.T) {
+	for lookahead, want := range map[int]spec.Status{0: spec.Violated, 1: spec.Holds, 5: spec.Holds} {
+		s := must(Open(parse(fmt.Sprintf(`{protocol: dsaam, flows: [{from: a, to: [b], kind: event, lookahead: 0},
+		  {from: b, to: [a], kind: event, lookahead: %d}, {from: a, to: [c], period: 2}]}`, lookahead))))
+		for _, engine := range []string{"proof", "exhaustive"} {
+			if got := run(t, s, engine).Result.Verdict(); got != want {
+				t.Errorf("lookahead %d, %s: %v", lookahead, engine, got)
+			}
+		}
+	}
+}
+
+func TestALookaheadLetsASourceRespondAheadOfItsTurn(t *testing.T) {
+	m := must(dsaam.New(parse("{protocol: dsaam, flows: [{from: a, to: [b], kind: event, lookahead: 5}, {from: c, to: [a], period: 1}]}").Setup.(*scenario.DSAAM)))
+	m.Properties = []spec.Property[dsaam.State]{
+		{Name: "ahead", Kind: spec.Sometimes, Holds: func(s *dsaam.State) bool { return s.Inputs[0].T == s.Inputs[1].T+5 }},
+		{Name: "not too far", Holds: func(s *dsaam.State) bool { return s.Inputs[0].T <= s.Inputs[1].T+5 }},
+		{Name: "early", Kind: spec.Sometimes, Holds: func(s *dsaam.State) bool { return s.Nodes[0].Vertex == dsaam.Em && s.S[0] > s.Inputs[1].T }},
+	}
+	if c := run(t, must(subject.New(subject.Definition[dsaam.State]{Model: m})), "exhaustive"); c.Result.Verdict() != spec.Holds {
+		t.Error(text(c))
+	}
+}
+
+func TestRoundedRatesMeetLate(t *testing.T) {
+	s := must(Open(parse(`{protocol: dsaam, flows: [{name: x, from: a, to: [b], period: 16666667ns, kind: observation},
+	  {name: y, from: b, to: [a], period: 33333333ns, start: 1ms, kind: observation}]}`)))
+	c := run(t, s, "auto")
+	// 16666667 k = 1000000 + 33333333 j first holds for k = 2000000 and j = 1000000.
+	if want := "the circuit of x, y can first hang at 33333.334 s"; !strings.Contains(text(c), want) || c.Result.Finding("deadlock-free").Trace.Schedule == nil {
+		t.Errorf("want %q in\n%s", want, text(c))
+	}
+	if !testing.Short() {
+		requireReplays(t, s, c.Result)
+	}
+}
+
+// swarm returns 1,000 nodes: a world, and 333 robots of three nodes each that also
+// talk to their neighbours.
+func swarm(sensing, talking string) string {
+	var text strings.Builder
+	text.WriteString("protocol: dsaam\nbuffer: 2\nflows:\n- {name: world, from: world, period: 10000us, to: [")
+	for r := range 333 {
+		fmt.Fprintf(&text, "sensor%d, ", r)
+	}
+	text.WriteString("]}\n")
+	for r := range 333 {
+		fmt.Fprintf(&text, "- {from: sensor%d, to: [brain%[1]d], period: %dus, start: %dus, kind: %s}\n", r, 20000+r, r, sensing)
+		fmt.Fprintf(&text, "- {from: brain%d, to: [motor%[1]d], period: [20ms, 30ms]}\n- {from: motor%[1]d, to: [world], period: 10ms}\n", r)
+		fmt.Fprintf(&text, "- {from: brain%d, to: [brain%d, brain%d], period: %dus, start: %dus, kind: %s}\n", r, (r+1)%333, (r+332)%333, 50000+r, 7*r*r, talking)
+	}
+	return text.String()
+}
+
+var swarms = []struct {
+	name, sensing, talking string
+	verdict                spec.Status
+}{{"live", "observation", "state", spec.Holds}, {"hangs", "observation", "observation", spec.Violated}}
+
+func TestAThousandNodesAreDecidedByProof(t *testing.T) {
+	for _, w := range swarms {
+		s := must(Open(parse(swarm(w.sensing, w.talking))))
+		c := run(t, s, "auto")
+		if requireDecided(t, c.Result); !strings.HasPrefix(c.Summary, "1,000 nodes") || c.Result.Engine != "proof" || c.Result.Verdict() != w.verdict {
+			t.Errorf("%s:\n%s", w.name, text(c))
+		}
+		if f := c.Result.Finding("deadlock-free"); f.Status == spec.Violated && f.Trace == nil {
+			t.Errorf("%s: no trace: %s", w.name, f.Reason)
+		}
+	}
+}
+
+func BenchmarkThousandNodes(b *testing.B) {
+	for _, w := range swarms {
+		source := swarm(w.sensing, w.talking)
+		b.Run(w.name, func(b *testing.B) {
+			for b.Loop() {
+				run(b, must(Open(parse(source))), "auto")
+			}
+		})
+	}
+}
+
+func TestGraphvizDrawsAnyNameAsText(t *testing.T) {
+	if _, err := exec.LookPath("dot"); err != nil {
+		t.Skip("Graphviz is not installed")
+	}
+	s := must(Open(parse(`{protocol: dsaam, flows: [{name: '</b>&>];', from: '<script>', to: ['\N', '}'], period: [1, 2]},
+	  {from: '}', to: ['<script>'], kind: event, lookahead: 2}]}`)))
+	cmd := exec.CommandContext(t.Context(), "dot", "-Tsvg")
+	cmd.Stdin = strings.NewReader(must(s.Export("dot"))["diagrams.dot"])
+	svg, err := cmd.CombinedOutput()
+	for _, want := range []string{"&lt;script&gt;</text>", `>\N</text>`, "&lt;/b&gt;&amp;&gt;];", "(response)"} {
+		if err != nil || !strings.Contains(string(svg), want) {
+			t.Fatalf("want %s (%v) in\n%s", want, err, svg)
+		}
+	}
+}
