@@ -2,6 +2,7 @@ package spec
 
 import (
 	"errors"
+	"fmt"
 	"math/big"
 	"strconv"
 
@@ -62,6 +63,31 @@ func (b Timebase) Format(t Ticks) string {
 		return b.Number(t)
 	}
 	return b.Number(t) + " " + b.Unit
+}
+
+// Parse reads a time as a scenario would, in the same system of units. It rounds
+// up to a whole tick.
+func (b Timebase) Parse(text string) (Ticks, error) {
+	q, err := units.Parse(text)
+	switch {
+	case err != nil:
+		return 0, fmt.Errorf("%.40q %w", text, err)
+	case q.Value.Sign() < 0:
+		return 0, fmt.Errorf("%s is negative", text)
+	case q.Value.Sign() == 0:
+		return 0, nil
+	case q.Bare && b.Tick != nil:
+		return 0, fmt.Errorf("%s needs a unit, as the scenario's times have", text)
+	case !q.Bare && b.Tick == nil:
+		return 0, fmt.Errorf("%s has a unit, but the scenario counts in bare ticks", text)
+	case !q.Bare:
+		q.Value.Quo(q.Value, b.Tick)
+	}
+	ticks := new(big.Int).Div(new(big.Int).Neg(q.Value.Num()), q.Value.Denom())
+	if ticks.Neg(ticks); !ticks.IsInt64() || Ticks(ticks.Int64()) > MaxTicks/2 {
+		return 0, fmt.Errorf("%s is too large: the limit is 2^61 ticks", text)
+	}
+	return Ticks(ticks.Int64()), nil
 }
 
 // Moment writes a point in time for reading: in seconds once it reaches one.

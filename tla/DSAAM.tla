@@ -49,12 +49,16 @@ Least(node, outputs, inputs) ==
     Min({outputs[g] : g \in {h \in Flows : Part[From[h]] = Part[node]}}
         \cup {inputs[j] : j \in {l \in Inputs : Part[l[2]] = Part[node]}})
 
-\* Gives the variables that hold timestamps these values, shifted.
-Shift(newNext, newS, newT, newB) ==
-    /\ next' = [x \in Nodes |-> IF newNext[x] = 0 THEN 0 ELSE newNext[x] - Least(x, newS, newT)]
-    /\ S' = [g \in Flows |-> newS[g] - Least(From[g], newS, newT)]
-    /\ T' = [i \in Inputs |-> newT[i] - Least(i[2], newS, newT)]
-    /\ B' = [i \in Inputs |-> [k \in 1 .. Len(newB[i]) |-> newB[i][k] - Least(i[2], newS, newT)]]
+\* How far a timestamp of node x moves when the part of another node is shifted by d.
+By(x, node, d) == IF Part[x] = Part[node] THEN d ELSE 0
+
+\* Gives the variables that hold timestamps these values, with a node's part shifted.
+Shift(node, newNext, newS, newT, newB) ==
+    \E d \in {Least(node, newS, newT)} :
+        /\ next' = [x \in Nodes |-> IF newNext[x] = 0 THEN 0 ELSE newNext[x] - By(x, node, d)]
+        /\ S' = [g \in Flows |-> newS[g] - By(From[g], node, d)]
+        /\ T' = [i \in Inputs |-> newT[i] - By(i[2], node, d)]
+        /\ B' = [i \in Inputs |-> [k \in 1 .. Len(newB[i]) |-> newB[i][k] - By(i[2], node, d)]]
 
 FirstTimestamp(f) == Start[f] - Min({Start[g] : g \in {h \in Flows : Part[From[h]] = Part[From[f]]}})
 
@@ -91,7 +95,7 @@ Causes(n) == {T[<<f, n>>] : f \in In(n)} \cup {S[f] : f \in {g \in Out(n) : Kind
 \* Every event of flow f before this time is known.
 Horizon(f) ==
     IF Causes(From[f]) # {} THEN Min(Causes(From[f])) + Lookahead[f]
-    ELSE S[f] + (IF Lookahead[f] > 0 THEN Lookahead[f] ELSE Quantum)
+    ELSE Min({S[g] : g \in Out(From[f])}) + (IF Lookahead[f] > 0 THEN Lookahead[f] ELSE Quantum)
 
 \* A sink that waits on an empty buffer is a request.  The source may respond
 \* ahead of its turn, if its lookahead has settled the message and no sink is full.
@@ -114,6 +118,14 @@ BeginEmitting(n, f) ==
     /\ alpha' = [alpha EXCEPT ![n] = To[f]]
     /\ UNCHANGED <<S, T, B>>
 
+\* Before any sink is served, an event may turn out to be due a little later.
+Postpone(n, f) ==
+    /\ vertex[n] = "Em" /\ m[n] = f
+    /\ Kind[f] = "event" /\ alpha[n] = To[f]
+    /\ next[n] < Horizon(f)
+    /\ next' = [next EXCEPT ![n] = @ + Quantum]
+    /\ UNCHANGED <<vertex, m, alpha, S, T, B>>
+
 \* snd at n, together with recv at the sink
 Send(n, f, sink) ==
     /\ vertex[n] = "Em" /\ m[n] = f
@@ -129,7 +141,7 @@ EndEmitting(n, f) ==
     /\ alpha[n] = {}
     /\ vertex' = [vertex EXCEPT ![n] = "Wa"]
     /\ m' = [m EXCEPT ![n] = None]
-    /\ Shift([next EXCEPT ![n] = 0], [S EXCEPT ![f] = next[n]], T, B)
+    /\ Shift(n, [next EXCEPT ![n] = 0], [S EXCEPT ![f] = next[n]], T, B)
     /\ UNCHANGED alpha
 
 MayConsume(n, f) == vertex[n] = "Wa" /\ IsEarliest(n, T[<<f, n>>], Consuming)
@@ -148,13 +160,14 @@ First(buffer) == IF Len(buffer) = 0 THEN {} ELSE {Head(buffer)}
 EndConsuming(n, f) ==
     /\ vertex[n] = "Co" /\ m[n] = f
     /\ \E t \in First(B[<<f, n>>]) :
-           Shift(next, S, [T EXCEPT ![<<f, n>>] = t], [B EXCEPT ![<<f, n>>] = Tail(@)])
+           Shift(n, next, S, [T EXCEPT ![<<f, n>>] = t], [B EXCEPT ![<<f, n>>] = Tail(@)])
     /\ vertex' = [vertex EXCEPT ![n] = "Wa"]
     /\ m' = [m EXCEPT ![n] = None]
     /\ UNCHANGED alpha
 
 Moves(n) ==
-    \/ \E f \in Out(n) : BeginEmitting(n, f) \/ EndEmitting(n, f) \/ (\E sink \in To[f] : Send(n, f, sink))
+    \/ \E f \in Out(n) : BeginEmitting(n, f) \/ Postpone(n, f) \/ EndEmitting(n, f)
+    \/ \E f \in Out(n) : \E sink \in To[f] : Send(n, f, sink)
     \/ \E f \in In(n) : BeginConsuming(n, f) \/ EndConsuming(n, f)
 
 Next == \E n \in Nodes : Moves(n)

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/taktsim/takt/internal/atomicfile"
+	"github.com/taktsim/takt/impl/atomicfile"
 )
 
 func (p *Program) exportCommand() *cobra.Command {

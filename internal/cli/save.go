@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/taktsim/takt/internal/atomicfile"
+	"github.com/taktsim/takt/impl/atomicfile"
 	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/spec"
 )

@@ -52,7 +52,7 @@ func runTLC(t *testing.T, classPath string, e export, config string) answer {
 		must(0, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
 	}
 	// One worker makes TLC's traces shortest.
-	cmd := exec.CommandContext(t.Context(), "java", "-XX:+UseParallelGC", "-Djava.io.tmpdir="+t.TempDir(), "-cp", classPath, "tlc2.TLC", "-workers", "1", "MC")
+	cmd := exec.CommandContext(t.Context(), "java", "-XX:+UseParallelGC", "-Djava.io.tmpdir="+t.TempDir(), "-cp", classPath, "tlc2.TLC", "-workers", "1", "-lncheck", "final", "MC")
 	cmd.Dir = dir
 	output, err := cmd.CombinedOutput()
 	switch count := tlcStates.FindSubmatch(output); {

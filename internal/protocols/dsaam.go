@@ -83,9 +83,10 @@ func breakCircuits(setup *scenario.DSAAM, circuits []theorem.Circuit) (advice []
 	cured := *setup
 	cured.Flows = append([]scenario.Flow(nil), setup.Flows...)
 	const budget = 200_000
+	unfinished := report.Advice{Text: "then check again: more circuits may remain"}
 	for spent := 0; len(circuits) > 0; spent += len(setup.Flows) + 1000 {
 		if spent > budget {
-			return append(advice, report.Advice{Text: "then check again: more circuits remain"})
+			return append(advice, unfinished)
 		}
 		for _, c := range circuits {
 			flow := &cured.Flows[c.Flows[0]]
@@ -98,8 +99,8 @@ func breakCircuits(setup *scenario.DSAAM, circuits []theorem.Circuit) (advice []
 			}
 		}
 		proof, err := theorem.DSAAM(&cured)
-		if err != nil {
-			break
+		if err != nil || proof.Result.Finding("progress").Status == spec.Inconclusive {
+			return append(advice, unfinished)
 		}
 		circuits = proof.Circuits
 	}

@@ -27,13 +27,15 @@ func genSystem(t *rapid.T, mostNodes, mostFlows int) *scenario.DSAAM {
 		}
 		return slices.Index(setup.Nodes, name)
 	}
-	nodes := rapid.IntRange(2, mostNodes).Draw(t, "nodes")
+	nodes := mostNodes - rapid.IntRange(0, mostNodes-2).Draw(t, "nodes")
 	kinds := rapid.SampledFrom([]scenario.FlowKind{scenario.Observation, scenario.Observation, scenario.State, scenario.Observation, scenario.Event})
-	periods := rapid.SampledFrom([][]spec.Ticks{{2}, {4}, {3}, {6}, {1}, {2, 3}, {6, 4}, {5}, {5, 3}})
+	periods := rapid.SampledFrom([][]spec.Ticks{{2}, {4}, {3}, {6}, {1}, {2, 3}, {6, 4}, {5}, {5, 3}, {5, 4, 7}})
 	from, to := 0, 1
 	for f := range rapid.IntRange(2, mostFlows).Draw(t, "flows") {
-		switch shape := rapid.IntRange(0, 3).Draw(t, "shape"); {
+		switch shape := rapid.IntRange(0, 4).Draw(t, "shape"); {
 		case f == 0:
+		case shape == 4 && nodes > 3:
+			from, to = 2, 3
 		case shape == 0:
 			from, to = to, from
 		case shape == 1:

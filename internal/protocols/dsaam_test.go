@@ -183,3 +183,39 @@ func TestGraphvizDrawsAnyNameAsText(t *testing.T) {
 		}
 	}
 }
+
+func TestASourceThatNothingDrivesServesAllItsSinks(t *testing.T) {
+	s := must(Open(parse("{protocol: dsaam, flows: [{from: a, to: b, kind: event, lookahead: 1}, {from: a, to: c, kind: event, lookahead: 2}]}")))
+	if r := run(t, s, "exhaustive").Result; r.Verdict() != spec.Holds {
+		t.Errorf("got %+v", r)
+	}
+}
+
+func TestSeveralPeriodsWithLargeTimes(t *testing.T) {
+	for flows, want := range map[string]string{
+		"{from: a, to: c, period: [6, 10, 15]}, {from: b, to: c, period: 2, start: 1000000000001}":                                             "repeatable",
+		"{from: a, to: b, kind: observation, period: [16666667ns, 33333333ns]}, {from: b, to: a, kind: observation, period: 10ms, start: 1ms}": "deadlock-free progress",
+		"{from: a, to: b, kind: observation, period: [16666667ns, 33333333ns, 20000003ns]}, {from: b, to: a, kind: observation, period: 10ms}": "deadlock-free progress",
+	} {
+		s := must(Open(parse("{protocol: dsaam, flows: [" + flows + "]}")))
+		if r := run(t, s, "proof").Result; violatedIn(r) != want || r.Finding(strings.Fields(want)[0]).Trace == nil {
+			t.Errorf("%s: %+v", flows, r)
+		}
+	}
+}
+
+func TestAGridOfObservationsIsDecided(t *testing.T) {
+	for back, want := range map[int]spec.Status{2: spec.Holds, 3: spec.Violated} {
+		var flows strings.Builder
+		for n := range 32 * 32 {
+			for _, next := range []int{n + 1, n + 32} {
+				if next < 32*32 && (next == n+32 || next%32 != 0) {
+					fmt.Fprintf(&flows, "- {from: n%d, to: n%d, kind: observation, period: 2}\n- {from: n%[2]d, to: n%[1]d, kind: observation, period: %[3]d, start: 1}\n", n, next, back)
+				}
+			}
+		}
+		if got := run(t, must(Open(parse("protocol: dsaam\nflows:\n"+flows.String()))), "proof").Result.Verdict(); got != want {
+			t.Errorf("period %d back: %v", back, got)
+		}
+	}
+}

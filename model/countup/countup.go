@@ -122,3 +122,13 @@ func (t *tree) progress(c Clocks, i int) {
 func (t *tree) catchesUp(i int) bool {
 	return t.Advance == scenario.CatchUp && !t.Members[i].IsCore()
 }
+
+// Absent is the clock of an asset that has left. It is too far ahead to hold a
+// core back, or to progress. The paper has no such assets, and neither do the claims.
+const Absent = spec.MaxTicks
+
+// Leave takes asset i out of the run.
+func (c Clocks) Leave(i int) { c[i] = Absent }
+
+// Join brings asset i of the set-up into the run, at its core's time.
+func (c Clocks) Join(setup *scenario.Countup, i int) { c[i] = c[setup.Members[i].Parent] }

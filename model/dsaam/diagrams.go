@@ -85,7 +85,7 @@ func (d *drawing) emissionEdges(f int) []edge {
 	be := edge{from: "Wa", to: "Em", name: "be " + flow.label, guards: d.precedes(flow.From, s, flow.phase)}
 	next := "next := " + s + " + " + strings.Join(gaps, " or ")
 	if flow.Kind == scenario.Event {
-		next += ", or horizon"
+		next = "next := any instant after " + s + ", up to horizon"
 	}
 	be.operations = []string{"m := " + flow.label, next, "α := {" + strings.Join(sinks, ", ") + "}"}
 	edges := []edge{be, {from: "Em", box: fmt.Sprint("snd", f), name: "snd " + flow.label, colour: colourOf(f), guards: []string{"m = " + flow.label, "α ≠ ∅"}, operations: []string{"Msg := next"}}}

@@ -12,6 +12,7 @@ package dsaam
 
 import (
 	"math"
+	"slices"
 
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
@@ -170,8 +171,8 @@ func (sys *system) endConsuming(s *State, i int) {
 }
 
 // An event flow has no period. Its message at S holds an event or nothing, and
-// promises that none follows before the next timestamp. That is either the very
-// next instant, when an event is due then, or a grant up to the horizon.
+// promises that none follows before the next timestamp. That is a grant up to the
+// horizon, or the instant of an event before it: the very next, postponed at will.
 
 // now returns the earliest time at which node n can cause an event: that of its
 // next input or periodic output, if it has any.
@@ -189,13 +190,17 @@ func (sys *system) now(s *State, n int) (spec.Ticks, bool) {
 }
 
 // horizon returns the time before which every event of flow f is known. A source
-// that nothing drives is taken to look just that far ahead of its last message.
+// that nothing drives is taken to be at its earliest output.
 func (sys *system) horizon(s *State, f int) spec.Ticks {
 	flow := &sys.flows[f]
 	if now, driven := sys.now(s, flow.From); driven {
 		return now.Add(flow.Lookahead)
 	}
-	return s.S[f].Add(max(flow.Lookahead, sys.quantum))
+	earliest := s.S[f]
+	for _, other := range sys.nodes[flow.From].outputs {
+		earliest = min(earliest, s.S[other])
+	}
+	return earliest.Add(max(flow.Lookahead, sys.quantum))
 }
 
 // isSettled reports that f is an event flow whose lookahead has already fixed
@@ -216,3 +221,13 @@ func (sys *system) isRequested(s *State, f int) bool {
 	}
 	return requested
 }
+
+// mayPostpone reports that the source of event flow f has chosen a next timestamp
+// before its horizon, and has told no one yet.
+func (sys *system) mayPostpone(s *State, f int) bool {
+	node := &s.Nodes[sys.flows[f].From]
+	untold := !slices.ContainsFunc(sys.flows[f].inputs, func(i int) bool { return !s.Inputs[i].Owed })
+	return node.Vertex == Em && node.M == f && untold && node.Next < sys.horizon(s, f)
+}
+
+func (sys *system) postpone(s *State, f int) { s.Nodes[sys.flows[f].From].Next += sys.quantum }

@@ -74,26 +74,59 @@ func New(setup *scenario.DSAAM) (spec.Model[State], error) {
 		Packing: newPacker(sys).packing(), Depends: sys.depends, Blocked: sys.explainBlocked,
 		Now: leastTimestamp, Time: sys.time,
 	}
-	for n, name := range setup.Nodes {
-		add := func(action string, guard func(*State) bool, effect func(*State)) {
-			m.Actions = append(m.Actions, spec.Action[State]{Name: action, Actor: name, Guard: guard, Effect: effect})
-		}
-		for _, f := range sys.nodes[n].outputs {
-			for _, c := range sys.choices(f) {
-				add(c.action, func(s *State) bool { return sys.mayBeginEmitting(s, f) }, func(s *State) { sys.beginEmitting(s, f, c.next(s)) })
-			}
-			for _, i := range sys.flows[f].inputs {
-				add(sys.sendName(i), func(s *State) bool { return sys.maySend(s, i) }, func(s *State) { sys.send(s, i) })
-			}
-			add(sys.name(n, "ee", f), func(s *State) bool { return sys.mayEndEmitting(s, f) }, func(s *State) { sys.endEmitting(s, f) })
-		}
-		for _, i := range sys.nodes[n].inputs {
-			f := sys.inputs[i].flow
-			add(sys.name(n, "bc", f), func(s *State) bool { return sys.mayBeginConsuming(s, i) }, func(s *State) { sys.beginConsuming(s, i) })
-			add(sys.name(n, "ec", f), func(s *State) bool { return sys.mayEndConsuming(s, i) }, func(s *State) { sys.endConsuming(s, i) })
-		}
+	for _, e := range sys.edges() {
+		m.Actions = append(m.Actions, e.action)
 	}
 	return m, nil
+}
+
+// Edge says what one action of the model does.
+type Edge struct {
+	// Name is be, postpone, snd, ee, bc or ec.
+	Name       string
+	Node, Flow int
+	// Input is that of a snd, bc or ec.
+	Input int
+	// Gap is how much later a be puts the next message, or 0 for a grant.
+	Gap spec.Ticks
+
+	action spec.Action[State]
+}
+
+// Edges describes the actions of the model of a well-formed set-up, in their order.
+func Edges(setup *scenario.DSAAM) []Edge { return newSystem(setup).edges() }
+
+func (sys *system) edges() (edges []Edge) {
+	add := func(e Edge, name string, guard func(*State) bool, effect func(*State)) {
+		e.action = spec.Action[State]{Name: name, Actor: sys.setup.Nodes[e.Node], Guard: guard, Effect: effect}
+		edges = append(edges, e)
+	}
+	for n, node := range sys.nodes {
+		for _, f := range node.outputs {
+			for _, c := range sys.choices(f) {
+				add(Edge{Name: "be", Node: n, Flow: f, Gap: c.gap}, c.action,
+					func(s *State) bool { return sys.mayBeginEmitting(s, f) }, func(s *State) { sys.beginEmitting(s, f, c.next(s)) })
+			}
+			for _, i := range sys.flows[f].inputs {
+				add(Edge{Name: "snd", Node: n, Flow: f, Input: i}, sys.sendName(i),
+					func(s *State) bool { return sys.maySend(s, i) }, func(s *State) { sys.send(s, i) })
+			}
+			if sys.flows[f].Kind == scenario.Event {
+				add(Edge{Name: "postpone", Node: n, Flow: f}, sys.name(n, "postpone", f),
+					func(s *State) bool { return sys.mayPostpone(s, f) }, func(s *State) { sys.postpone(s, f) })
+			}
+			add(Edge{Name: "ee", Node: n, Flow: f}, sys.name(n, "ee", f),
+				func(s *State) bool { return sys.mayEndEmitting(s, f) }, func(s *State) { sys.endEmitting(s, f) })
+		}
+		for _, i := range node.inputs {
+			f := sys.inputs[i].flow
+			add(Edge{Name: "bc", Node: n, Flow: f, Input: i}, sys.name(n, "bc", f),
+				func(s *State) bool { return sys.mayBeginConsuming(s, i) }, func(s *State) { sys.beginConsuming(s, i) })
+			add(Edge{Name: "ec", Node: n, Flow: f, Input: i}, sys.name(n, "ec", f),
+				func(s *State) bool { return sys.mayEndConsuming(s, i) }, func(s *State) { sys.endConsuming(s, i) })
+		}
+	}
+	return edges
 }
 
 func (sys *system) initial() State {
@@ -115,6 +148,7 @@ func (sys *system) rest(s *State, f int, timestamp spec.Ticks) {
 // choice is one value of the paper's up, and the be action that takes it.
 type choice struct {
 	action string
+	gap    spec.Ticks
 	next   func(*State) spec.Ticks
 }
 
@@ -123,10 +157,10 @@ func (sys *system) choices(f int) []choice {
 	be := sys.name(flow.From, "be", f)
 	var choices []choice
 	if flow.Kind == scenario.Event {
-		choices = append(choices, choice{be + " grant", func(s *State) spec.Ticks { return sys.horizon(s, f) }})
+		choices = append(choices, choice{be + " grant", 0, func(s *State) spec.Ticks { return sys.horizon(s, f) }})
 	}
 	for _, period := range sys.gaps(f) {
-		choices = append(choices, choice{be + " +" + sys.time.Format(period), func(s *State) spec.Ticks { return s.S[f].Add(period) }})
+		choices = append(choices, choice{be + " +" + sys.time.Format(period), period, func(s *State) spec.Ticks { return s.S[f].Add(period) }})
 	}
 	return choices
 }
@@ -199,55 +233,4 @@ func leastTimestamp(s *State) spec.Ticks {
 		least = min(least, s.Inputs[i].T)
 	}
 	return least
-}
-
-// Schedule returns the start of a trace in which each flow f emits messages[f][k]
-// messages with its k-th period, and all of them are consumed. An event flow has
-// one count, of messages one quantum apart. It is for a theorem to say whether a
-// run can do that. The set-up must be well formed, and no timestamp may overflow.
-func Schedule(setup *scenario.DSAAM, messages [][]int64) *spec.Trace {
-	sys := newSystem(setup)
-	s := sys.initial()
-	t := &spec.Trace{Schedule: []spec.Quota{}}
-	add := func(action string, times int64) {
-		if times > 0 {
-			t.Schedule = append(t.Schedule, spec.Quota{Action: action, Times: times})
-		}
-	}
-	for f, flow := range sys.flows {
-		choices, total := sys.choices(f), int64(0)
-		choices = choices[len(choices)-len(messages[f]):]
-		for k, gap := range sys.gaps(f) {
-			add(choices[k].action, messages[f][k])
-			sys.rest(&s, f, s.S[f]+gap*spec.Ticks(messages[f][k]))
-			total += messages[f][k]
-		}
-		add(sys.name(flow.From, "ee", f), total)
-		for _, i := range flow.inputs {
-			add(sys.sendName(i), total)
-			add(sys.name(sys.inputs[i].sink, "bc", f), total)
-			add(sys.name(sys.inputs[i].sink, "ec", f), total)
-		}
-	}
-	for _, v := range sys.vars() {
-		t.Reached = append(t.Reached, v.Value(&s))
-	}
-	return t
-}
-
-// Messages is the inverse of [Schedule]. It reads only the quotas of be actions.
-func Messages(setup *scenario.DSAAM, t *spec.Trace) [][]int64 {
-	sys := newSystem(setup)
-	times := make(map[string]int64, len(t.Schedule))
-	for _, q := range t.Schedule {
-		times[q.Action] = q.Times
-	}
-	messages := make([][]int64, len(sys.flows))
-	for f := range messages {
-		choices := sys.choices(f)
-		for _, c := range choices[len(choices)-len(sys.gaps(f)):] {
-			messages[f] = append(messages[f], times[c.action])
-		}
-	}
-	return messages
 }

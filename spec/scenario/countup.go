@@ -30,6 +30,12 @@ type Member struct {
 	MaxDelay spec.Ticks
 	// Parent is the index of the member's core, and -1 for the root.
 	Parent int
+
+	// Interval is the wall time between two countups in a run; 0 means Step. Each
+	// is stretched or shrunk at random by up to the fraction Jitter. No verdict
+	// depends on either.
+	Interval spec.Ticks
+	Jitter   float64
 }
 
 // IsCore reports whether m is the root or a federate.
@@ -110,6 +116,8 @@ func (c *Countup) Validate() error {
 			return faultf(i, "two members are named %q", m.Name)
 		case m.Step <= 0 || m.Step > maxDuration || m.MaxDelay < 0 || m.MaxDelay > maxDuration:
 			return faultf(i, "%q: step and max_delay must be from 1 to 2^60 ticks", m.Name)
+		case m.Interval < 0 || m.Interval > maxDuration || !(m.Jitter >= 0 && m.Jitter < 1):
+			return faultf(i, "%q: interval must be up to 2^60 ticks, and jitter from 0 to below 1", m.Name)
 		case i > 0 && (m.Parent < 0 || m.Parent >= i || !c.Members[m.Parent].IsCore()):
 			return faultf(i, "%q: its Parent must be a core that is listed before it", m.Name)
 		case i > 0:

@@ -11,6 +11,7 @@ type countupFile struct {
 	times   times
 	members []*writtenMember
 	named   map[string]yamldoc.Node
+	jitter  float64
 }
 
 type writtenMember struct {
@@ -19,10 +20,12 @@ type writtenMember struct {
 	parent         int
 	isCore         bool
 	step, maxDelay timeID
+	interval       *timeID
+	jitter         float64
 }
 
 func decodeCountup(root yamldoc.Node) (Setup, []string, error) {
-	top, err := root.Mapping("a countup scenario", "protocol", "guard", "advance", "report", "core", "$schema")
+	top, err := root.Mapping("a countup scenario", "protocol", "guard", "advance", "report", "jitter", "core", "$schema")
 	if err != nil {
 		return nil, nil, err
 	}
@@ -40,6 +43,9 @@ func decodeCountup(root yamldoc.Node) (Setup, []string, error) {
 		return nil, nil, err
 	}
 	file := countupFile{named: map[string]yamldoc.Node{}}
+	if file.jitter, err = readFraction(top.Get("jitter"), "jitter", 0); err != nil {
+		return nil, nil, err
+	}
 	if err := file.readCore(top.Get("core"), "a core", -1); err != nil {
 		return nil, nil, err
 	}
@@ -59,7 +65,7 @@ func readChoice[T ~int](m yamldoc.Mapping, key string, names []string, choice *T
 }
 
 func (f *countupFile) readCore(n yamldoc.Node, what string, parent int) error {
-	m, err := n.Mapping(what, "step", "max_delay", "name", "assets", "federates")
+	m, err := n.Mapping(what, "step", "max_delay", "name", "assets", "federates", "interval", "jitter")
 	if err != nil {
 		return err
 	}
@@ -93,7 +99,7 @@ func eachItem(m yamldoc.Mapping, key string, read func(yamldoc.Node) error) erro
 }
 
 func (f *countupFile) readAsset(n yamldoc.Node, parent int) error {
-	m, err := n.Mapping("an asset", "step", "name", "count")
+	m, err := n.Mapping("an asset", "step", "name", "count", "interval", "jitter")
 	if err != nil {
 		return err
 	}
@@ -123,9 +129,19 @@ func (f *countupFile) readMember(m yamldoc.Mapping, parent int) (member writtenM
 		}
 		member.node = name
 	}
-	if err = m.Require("step"); err == nil {
-		member.step, err = f.times.positive(m.Get("step"), "step")
+	if err := m.Require("step"); err != nil {
+		return member, err
 	}
+	if member.step, err = f.times.positive(m.Get("step"), "step"); err != nil {
+		return member, err
+	}
+	if interval := m.Get("interval"); !interval.IsAbsent() {
+		member.interval = new(timeID)
+		if *member.interval, err = f.times.positive(interval, "interval"); err != nil {
+			return member, err
+		}
+	}
+	member.jitter, err = readFraction(m.Get("jitter"), "jitter", f.jitter)
 	return member, err
 }
 
@@ -153,7 +169,10 @@ func (f *countupFile) finish(setup *Countup) error {
 	setup.Members = make([]Member, len(f.members))
 	serials := map[string]int{}
 	for i, m := range f.members {
-		setup.Members[i] = Member{Name: f.nameOf(m, serials), Step: ticks[m.step], Parent: m.parent}
+		setup.Members[i] = Member{Name: f.nameOf(m, serials), Step: ticks[m.step], Parent: m.parent, Jitter: m.jitter}
+		if m.interval != nil {
+			setup.Members[i].Interval = ticks[*m.interval]
+		}
 		if m.isCore {
 			setup.Members[i].MaxDelay = ticks[m.maxDelay]
 		}

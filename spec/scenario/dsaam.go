@@ -23,7 +23,24 @@ type DSAAM struct {
 	Nodes []string
 	Flows []Flow
 	Time  spec.Timebase
+	// Workload is what the nodes compute under takt run. No verdict depends on it.
+	Workload Workload
 }
+
+// Workload is a built-in behaviour for nodes.
+type Workload int
+
+// The workloads.
+const (
+	// Mix folds each input into a hash, which any change of order or content shows in.
+	Mix Workload = iota
+	// NBody makes each node a body that moves under the gravity of those it hears from.
+	NBody
+)
+
+var workloadNames = []string{"mix", "nbody"}
+
+func (w Workload) String() string { return workloadNames[w] }
 
 // Flow is a stream of messages from one node to others. Each sink has an input for it.
 type Flow struct {
@@ -110,8 +127,8 @@ func (d *DSAAM) Parts() (partOf []int, count int) {
 
 // Validate implements [Setup]. It does not require the paper's strong connection.
 func (d *DSAAM) Validate() error {
-	if len(d.Flows) == 0 {
-		return errors.New("there are no flows")
+	if len(d.Flows) == 0 || uint(d.Workload) > uint(NBody) {
+		return errors.New("there are no flows, or the workload is unknown")
 	}
 	flowNames := make(map[string]bool, len(d.Flows))
 	// mentionedBy has the last flow that mentions each node, plus one.

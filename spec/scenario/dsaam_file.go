@@ -25,12 +25,15 @@ type writtenFlow struct {
 }
 
 func decodeDSAAM(root yamldoc.Node) (Setup, []string, error) {
-	top, err := root.Mapping("a dsaam scenario", "protocol", "buffer", "flows", "$schema")
+	top, err := root.Mapping("a dsaam scenario", "protocol", "buffer", "workload", "flows", "$schema")
 	if err != nil {
 		return nil, nil, err
 	}
 	file := dsaamFile{nodeNamed: map[string]int{}}
 	if file.buffer, err = readBuffer(top, 1); err != nil {
+		return nil, nil, err
+	}
+	if err := readChoice(top, "workload", workloadNames, &file.Workload); err != nil {
 		return nil, nil, err
 	}
 	if err := eachItem(top, "flows", file.readFlow); err != nil {

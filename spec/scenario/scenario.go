@@ -47,6 +47,8 @@ type Scenario struct {
 type Setup interface {
 	// Validate reports whether a set-up that was built in code is well formed.
 	Validate() error
+	// YAML returns a scenario file that has this set-up, which must be well formed.
+	YAML() string
 }
 
 // decoders has each protocol's reader. It returns a set-up and notes on it.

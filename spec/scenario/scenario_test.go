@@ -60,14 +60,14 @@ core:
     - {name: 007, step: "3"}
 `)
 	want := &scenario.Countup{Report: scenario.Tail, Members: []scenario.Member{
-		{"core", 1000, 2000, -1},
-		{"asset-1", 1, 0, 0},
-		{"asset-2", 1, 0, 0},
-		{"007", 3, 0, 0},
-		{"federate-1", 5, 10, 0},
-		{"asset-3", 5, 0, 4},
-		{"no", 10, 10, 0},
-		{"asset-4", 5, 0, 6},
+		{Name: "core", Step: 1000, MaxDelay: 2000, Parent: -1},
+		{Name: "asset-1", Step: 1},
+		{Name: "asset-2", Step: 1},
+		{Name: "007", Step: 3},
+		{Name: "federate-1", Step: 5, MaxDelay: 10},
+		{Name: "asset-3", Step: 5, Parent: 4},
+		{Name: "no", Step: 10, MaxDelay: 10},
+		{Name: "asset-4", Step: 5, Parent: 6},
 	}}
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
@@ -281,6 +281,21 @@ func TestTheSchemaAgreesWithTheReader(t *testing.T) {
 	}
 }
 
+func TestWrittenScenariosReadBackTheSame(t *testing.T) {
+	sources := []string{`{protocol: countup, jitter: 10%, guard: current, advance: catch-up, report: tail,
+	  core: {name: "a: [b] #'\"😀", step: 60Hz, max_delay: 1s, interval: 1ms, assets: [{name: "null", step: 1ms, jitter: 0}]}}`}
+	for _, path := range examples() {
+		sources = append(sources, string(must(os.ReadFile(path))))
+	}
+	for _, source := range sources {
+		want := must(read(source)).Setup
+		sameTick := cmp.Comparer(func(a, b spec.Timebase) bool { return fmt.Sprint(a.Tick) == fmt.Sprint(b.Tick) })
+		if diff := cmp.Diff(want, must(read(want.YAML())).Setup, sameTick); diff != "" {
+			t.Errorf("%s\n%s", want.YAML(), diff)
+		}
+	}
+}
+
 func FuzzRead(f *testing.F) {
 	for _, path := range examples() {
 		f.Add(string(must(os.ReadFile(path))))
@@ -293,6 +308,9 @@ func FuzzRead(f *testing.F) {
 		if err == nil {
 			if again, err := read(sc.Source); err != nil || again.Source != sc.Source || sc.Setup.Validate() != nil {
 				t.Fatalf("the scenario does not survive its own Source: %v", err)
+			}
+			if again, err := read(sc.Setup.YAML()); err != nil || again.Setup.YAML() != sc.Setup.YAML() {
+				t.Fatalf("the scenario does not survive being written: %v\n%s", err, sc.Setup.YAML())
 			}
 		}
 	})

@@ -134,6 +134,26 @@ func readCount(n yamldoc.Node, what string, limit int) (int, error) {
 	return count, nil
 }
 
+// readFraction reads "0.2" or "20%", which must be below 1.
+func readFraction(n yamldoc.Node, what string, otherwise float64) (float64, error) {
+	if n.IsAbsent() {
+		return otherwise, nil
+	}
+	text, err := n.Text(what)
+	if err != nil {
+		return 0, err
+	}
+	number, percent := strings.CutSuffix(text, "%")
+	fraction, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
+	if percent {
+		fraction /= 100
+	}
+	if err != nil || !(fraction >= 0 && fraction < 1) {
+		return 0, n.Errorf("%s must be a fraction from 0 to below 1, such as 0.2 or 20%%, not %.40q", what, text)
+	}
+	return fraction, nil
+}
+
 func readName(n yamldoc.Node, what string) (string, error) {
 	name, err := n.Text(what)
 	if err != nil {

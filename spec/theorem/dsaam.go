@@ -15,7 +15,7 @@ type DSAAMProof struct {
 	Result    *spec.Result
 	Witnesses map[string]Witness
 	// Circuits share no node, and are in the order of their times. Each part of the
-	// system that can hang has its earliest one here.
+	// system that can hang has its earliest one here, as far as the budget goes.
 	Circuits []Circuit
 	// StronglyConnected reports that the paper's own theorem covers the topology.
 	StronglyConnected bool
@@ -38,7 +38,7 @@ type Witness struct {
 // part is nodes that flows connect.
 type part struct {
 	nodes []int
-	// hang is the circuit that can hang first, or nil. It means nothing unless sure.
+	// hang is a circuit that can hang, or nil. If sure, none can earlier.
 	hang *Circuit
 	sure bool
 }
@@ -49,8 +49,8 @@ type cut struct {
 	flows []int
 }
 
-// DSAAM decides the properties of a DSAAM set-up. Only a tangle of instant flows
-// with many different periods, or a tie that comes after a hang, stays open.
+// DSAAM decides the properties of a DSAAM set-up. What takes more than a fixed amount
+// of work stays open, and so does a tie that comes after a hang.
 func DSAAM(setup *scenario.DSAAM) (*DSAAMProof, error) {
 	if err := setup.Validate(); err != nil {
 		return nil, err
@@ -126,11 +126,10 @@ func (p *DSAAMProof) concludeLiveness() {
 	live, hanging := 0, 0
 	for i, part := range p.parts {
 		switch {
-		case !part.sure:
-		case part.hang == nil:
+		case part.hang == nil && part.sure:
 			live++
-		default:
-			if hanging++; part.hang.Time < spec.MaxTicks {
+		case part.hang != nil:
+			if hanging++; part.sure && part.hang.Time < spec.MaxTicks {
 				cuts[i], stopping = cut{part.hang.Time, part.hang.Flows}, append(stopping, part.nodes...)
 			}
 		}
@@ -138,7 +137,9 @@ func (p *DSAAMProof) concludeLiveness() {
 	const noCircuit = "no circuit of observation or zero-lookahead flows can share a timestamp"
 	witness := Witness{Messages: p.messagesBefore(cuts), Nodes: stopping}
 	violation := func(property string, shown bool) spec.Finding {
-		if !shown {
+		if !shown && slices.ContainsFunc(p.parts, func(part part) bool { return !part.sure }) {
+			return spec.Finding{Status: spec.Violated, Reason: "a circuit hangs, but there is no trace, since another may hang sooner"}
+		} else if !shown {
 			return tooLate("a circuit hangs")
 		}
 		p.Witnesses[property] = witness

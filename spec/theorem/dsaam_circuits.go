@@ -26,11 +26,16 @@ type instantGraph struct {
 	out, in         [][]link
 	removed         []bool
 	outLeft, inLeft []int
+
+	anyTime  *meeting
+	meetings map[string]*meeting
+	narrowed map[narrowing]*meeting
 }
 
 func newInstantGraph(setup *scenario.DSAAM, series []*series) *instantGraph {
 	n := len(setup.Nodes)
 	g := &instantGraph{series: series, out: make([][]link, n), in: make([][]link, n)}
+	g.anyTime, g.meetings, g.narrowed = new(anyTime()), map[string]*meeting{}, map[narrowing]*meeting{}
 	for f, flow := range setup.Flows {
 		for _, sink := range flow.To {
 			if l := (link{f, flow.From, sink}); flow.IsInstant() {
@@ -77,7 +82,7 @@ func (g *instantGraph) remove(doomed ...int) {
 }
 
 // earliestCircuit returns the circuit among nodes, but not the excluded ones,
-// that can hang first. It is not sure if the budget ran out.
+// that can hang first. If the budget runs out, it is not sure that there is none earlier.
 func (g *instantGraph) earliestCircuit(nodes, excluded []int, budget *int) (earliest *Circuit, sure bool) {
 	g.reset(nodes, excluded)
 	for _, n := range nodes {
@@ -88,19 +93,19 @@ func (g *instantGraph) earliestCircuit(nodes, excluded []int, budget *int) (earl
 			earliest = c
 		}
 		if *budget <= 0 {
-			return nil, false
+			return earliest, false
 		}
 		g.remove(n)
 	}
 	return earliest, true
 }
 
-// path is a walk along links, with the times that all of them have.
+// path is a walk along links, with the times that all of them have. The empty walk ends at -1.
 type path struct {
 	last   link
 	before *path
 	length int
-	times  meeting
+	times  *meeting
 }
 
 // earliestThrough returns the first circuit through origin, if it is earlier
@@ -109,30 +114,66 @@ type path struct {
 func (g *instantGraph) earliestThrough(origin int, rival *Circuit, budget *int) *Circuit {
 	type place struct {
 		node  int
-		times string
+		times *meeting
 	}
-	seen := map[place]bool{}
-	queue := &paths{{last: link{to: origin}, times: anyTime()}}
+	seen, queue := map[place]bool{}, &paths{}
+	push := func(p *path, from *meeting, l link) {
+		p.times = g.narrow(from, g.series[l.flow], budget)
+		if p.times != nil && !seen[place{p.last.to, p.times}] && (rival == nil || p.times.time() < rival.Time) {
+			*budget--
+			heap.Push(queue, p)
+		}
+	}
+	// Starting from the times of each way back keeps the search off paths that cannot close.
+	for _, l := range g.in[origin] {
+		if !g.removed[l.from] {
+			push(&path{last: link{to: -1}}, g.anyTime, l)
+		}
+	}
 	for queue.Len() > 0 && *budget > 0 {
 		p, _ := heap.Pop(queue).(*path)
-		if p.length > 0 && p.last.to == origin {
+		here, node := place{p.last.to, p.times}, p.last.to
+		switch {
+		case node == origin:
 			return p.circuit()
+		case seen[here]:
+			continue
+		case node < 0:
+			node = origin
 		}
-		for _, l := range g.out[p.last.to] {
-			if g.removed[l.to] {
-				continue
-			}
-			times, meets := p.times.with(g.series[l.flow], budget)
-			if !meets || (rival != nil && times.time() >= rival.Time) {
-				continue
-			}
-			if here := (place{l.to, times.key()}); !seen[here] {
-				seen[here] = true
-				heap.Push(queue, &path{last: l, before: p, length: p.length + 1, times: times})
+		seen[here] = true
+		for _, l := range g.out[node] {
+			if !g.removed[l.to] {
+				push(&path{last: l, before: p, length: p.length + 1}, p.times, l)
 			}
 		}
 	}
 	return nil
+}
+
+// narrow is [meeting.with], but nil for no times, and remembers its answers. Equal
+// meetings are one pointer.
+func (g *instantGraph) narrow(m *meeting, s *series, budget *int) *meeting {
+	*budget--
+	question := narrowing{m, s}
+	if answer, known := g.narrowed[question]; known {
+		return answer
+	}
+	met, meets := m.with(s, budget)
+	if key := met.key(); meets {
+		if g.meetings[key] == nil {
+			g.meetings[key] = &met
+		}
+		g.narrowed[question] = g.meetings[key]
+	} else if *budget > 0 {
+		g.narrowed[question] = nil
+	}
+	return g.narrowed[question]
+}
+
+type narrowing struct {
+	times *meeting
+	by    *series
 }
 
 // circuit returns the closed walk p. It repeats no node: the walk without the

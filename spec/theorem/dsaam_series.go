@@ -16,9 +16,11 @@ type series struct {
 	id          int
 	start, unit ticks
 	periods     []ticks
-	// least has the least sum in each class modulo the shortest period, in units.
-	// It is built on demand, and only if the series has gaps.
-	least []ticks
+	// With gaps, sums are told by their class modulo the shortest period, in units.
+	// For two periods inverse finds the least sum of a class, and for more a table
+	// does, which is built on demand.
+	inverse ticks
+	table   []ticks
 }
 
 // seriesOf returns each flow's series. Flows that are alike share one.
@@ -45,52 +47,71 @@ func seriesOf(setup *scenario.DSAAM) []*series {
 
 func (s *series) hasGaps() bool { return !slices.Contains(s.periods, s.unit) }
 
-// tabulate builds least, if the budget allows. Each period is tried once around
-// each cycle of classes that it generates, and then once more from wherever that
-// cycle's least sum turned out to be.
-func (s *series) tabulate(budget *int) bool {
+// prepare makes leastSum usable, if the budget allows. For the table, each period
+// is tried twice around each cycle of classes that it generates.
+func (s *series) prepare(budget *int) bool {
 	classes := slices.Min(s.periods) / s.unit
-	if s.least != nil {
+	switch {
+	case s.table != nil || s.inverse != 0:
 		return true
-	}
-	if classes > ticks(*budget/2/len(s.periods)) {
+	case len(s.periods) == 2:
+		s.inverse = ticks(new(big.Int).ModInverse(big.NewInt(int64(slices.Max(s.periods)/s.unit)), big.NewInt(int64(classes))).Int64())
+		return true
+	case classes > ticks(*budget/2/len(s.periods)):
 		*budget = 0
 		return false
 	}
 	*budget -= 2 * int(classes) * len(s.periods)
-	s.least = slices.Repeat([]ticks{spec.MaxTicks}, int(classes))
-	s.least[0] = 0
+	s.table = slices.Repeat([]ticks{spec.MaxTicks}, int(classes))
+	s.table[0] = 0
 	for _, period := range s.periods {
 		period /= s.unit
 		cycles := classes.GCD(period)
 		for first := range cycles {
 			for class, left := first, 2*classes/cycles; left > 0; left-- {
 				next := (class + period) % classes
-				s.least[next], class = min(s.least[next], s.least[class]+period), next
+				s.table[next], class = min(s.table[next], s.table[class]+period), next
 			}
 		}
 	}
 	return true
 }
 
-// has reports whether a time from start on, and in the right class, is in a
-// tabulated series.
-func (s *series) has(t ticks) bool {
-	sum := (t - s.start) / s.unit
-	return s.least[sum%ticks(len(s.least))] <= sum
+// leastSum returns the least sum of periods in the class of sum. Both are in units.
+func (s *series) leastSum(sum ticks) ticks {
+	classes := slices.Min(s.periods) / s.unit
+	if class := sum % classes; class == 0 {
+		return 0
+	} else if s.table != nil {
+		return s.table[class]
+	}
+	_, uses := affine(sum%classes, s.inverse, 0, classes)
+	return times(uses, slices.Max(s.periods)/s.unit)
 }
 
-// split returns how often to use each period, to land on a time in the series.
+// has reports whether the series has a time that is from start on and in the right
+// class. If the budget runs out, it says no.
+func (s *series) has(t ticks, budget *int) bool {
+	sum := (t - s.start) / s.unit
+	return (t-s.start)%slices.Min(s.periods) == 0 || (s.prepare(budget) && s.leastSum(sum) <= sum)
+}
+
+// split returns how often to use each period, to land on a time that the series has.
 func (s *series) split(t ticks) []int64 {
 	uses := make([]int64, len(s.periods))
-	shortest := slices.Min(s.periods)
-	for s.hasGaps() && (t-s.start)%shortest != 0 {
-		k := slices.IndexFunc(s.periods, func(period ticks) bool { return period != shortest && t-period >= s.start && s.has(t-period) })
-		// Taking the shortest period last keeps this loop within one lap of the classes.
+	shortest, sum := slices.Min(s.periods), (t-s.start)/s.unit
+	rest := s.leastSum(sum)
+	uses[slices.Index(s.periods, shortest)] = int64((sum - rest) * s.unit / shortest)
+	for rest > 0 && s.table != nil {
+		k := slices.IndexFunc(s.periods, func(period ticks) bool {
+			before := rest - period/s.unit
+			return before >= 0 && s.leastSum(before) == before
+		})
 		uses[k]++
-		t -= s.periods[k]
+		rest -= s.periods[k] / s.unit
 	}
-	uses[slices.Index(s.periods, shortest)] = int64((t - s.start) / shortest)
+	longest := slices.Max(s.periods)
+	uses[slices.Index(s.periods, longest)] += int64(rest * s.unit / longest)
 	return uses
 }
 
@@ -124,13 +145,10 @@ func (m meeting) with(s *series, budget *int) (meeting, bool) {
 		first.Add(start, first.Mod(first.Sub(first, start), met.modulus))
 	}
 	if s.hasGaps() && !slices.Contains(m.gapped, s) {
-		if !s.tabulate(budget) {
-			return m, false
-		}
 		met.gapped = append(slices.Clone(m.gapped), s)
 		slices.SortFunc(met.gapped, func(a, b *series) int { return a.id - b.id })
 	}
-	for t := met.time(); t < spec.MaxTicks && slices.ContainsFunc(met.gapped, func(g *series) bool { return !g.has(t) }); t = met.time() {
+	for t := met.time(); t < spec.MaxTicks && slices.ContainsFunc(met.gapped, func(g *series) bool { return !g.has(t, budget) }); t = met.time() {
 		if *budget -= len(met.gapped); *budget <= 0 {
 			return m, false
 		}

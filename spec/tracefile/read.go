@@ -14,6 +14,11 @@ import (
 // File is a trace as it was stored. Nothing in it is to be believed before [Verify].
 type File struct {
 	Origin
+	// Calls replaces the steps in the record of a fuzzing failure. Each is a request
+	// to an implementation with its reply, in a form that package fuzz knows.
+	Calls []json.RawMessage
+
+	callOffsets  []int
 	name, source string
 	trace        spec.Trace
 	// sets has what each step claims to change.
@@ -49,6 +54,15 @@ func Read(name string, r io.Reader) (*File, error) {
 func (f *File) errorAt(offset int, format string, args ...any) error {
 	line := 1 + strings.Count(f.source[:min(offset, len(f.source))], "\n")
 	return &spec.InputError{File: f.name, Line: line, Cause: fmt.Sprintf(format, args...)}
+}
+
+// CallError returns an error at the place of one of Calls.
+func (f *File) CallError(call int, cause error) error {
+	offset := f.offsets["calls"]
+	if call < len(f.callOffsets) {
+		offset = f.callOffsets[call]
+	}
+	return f.errorAt(offset, "%v", cause)
 }
 
 // checkVersion comes first, since a newer version may have any other key.
@@ -91,6 +105,11 @@ func (f *File) parse() error {
 		switch f.offsets[key] = offset; {
 		case key == "steps":
 			err = eachItem(f, d, key, f.addStep)
+		case key == "calls":
+			f.Calls = []json.RawMessage{}
+			err = eachItem(f, d, key, func(call json.RawMessage, offset int) {
+				f.Calls, f.callOffsets = append(f.Calls, call), append(f.callOffsets, offset)
+			})
 		case key == "schedule":
 			f.trace.Schedule = []spec.Quota{}
 			err = eachItem(f, d, key, func(q spec.Quota, _ int) { f.trace.Schedule = append(f.trace.Schedule, q) })
@@ -104,8 +123,8 @@ func (f *File) parse() error {
 		return err
 	}
 	f.initial.offset, f.reached.offset = f.offsets["initial"], f.offsets["reached"]
-	if _, listed := f.offsets["steps"]; !listed || (f.trace.Schedule == nil) != (f.reached.values == nil) {
-		return f.errorAt(0, `a trace needs "steps", and "schedule" and "reached" go together`)
+	if _, listed := f.offsets["steps"]; listed == (f.Calls != nil) || (f.trace.Schedule == nil) != (f.reached.values == nil) {
+		return f.errorAt(0, `a trace needs either "steps" or "calls", and "schedule" and "reached" go together`)
 	}
 	return nil
 }

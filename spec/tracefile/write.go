@@ -31,10 +31,7 @@ type Origin struct {
 // Write stores t, with one step to a line and only what that step changed.
 func Write[S any](ctx context.Context, w io.Writer, sys *spec.System[S], origin Origin, t *spec.Trace) error {
 	out := newPrinter(w)
-	out.printf("{\n\"format\": %s,\n\"version\": %d,\n\"model\": %s,\n", encode(formatName), version, encode(origin.Model))
-	if origin.Scenario != "" {
-		out.printf("\"scenario\": %s,\n", encode(origin.Scenario))
-	}
+	out.begin(origin)
 	if sys.Time.Tick != nil {
 		out.printf("\"tick\": %s,\n", encode(sys.Time.Format(1)))
 	}
@@ -80,6 +77,18 @@ func Write[S any](ctx context.Context, w io.Writer, sys *spec.System[S], origin 
 	return out.flush()
 }
 
+// WriteCalls stores the record of a fuzzing failure, with one call to a line.
+func WriteCalls[Call any](w io.Writer, origin Origin, calls []Call) error {
+	out := newPrinter(w)
+	out.begin(origin)
+	out.printf("\"calls\": [")
+	for i, call := range calls {
+		out.printf("%s\n%s", comma(i), encode(call))
+	}
+	out.printf("\n]\n}\n")
+	return out.flush()
+}
+
 // printer keeps the first error, and stops at maxSize.
 type printer struct {
 	w       *bufio.Writer
@@ -97,6 +106,13 @@ func (p *printer) printf(format string, args ...any) {
 	n, p.err = fmt.Fprintf(p.w, format, args...)
 	if p.written += n; p.written > maxSize {
 		p.err = fmt.Errorf("the trace is larger than the limit of %d MiB", maxSize>>20)
+	}
+}
+
+func (p *printer) begin(origin Origin) {
+	p.printf("{\n\"format\": %s,\n\"version\": %d,\n\"model\": %s,\n", encode(formatName), version, encode(origin.Model))
+	if origin.Scenario != "" {
+		p.printf("\"scenario\": %s,\n", encode(origin.Scenario))
 	}
 }
 

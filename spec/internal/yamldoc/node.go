@@ -160,7 +160,7 @@ func suggest(word string, options []string) string {
 	distance := func(option string) int { return levenshtein.ComputeDistance(word, option) }
 	nearest := slices.MinFunc(options, func(a, b string) int { return distance(a)*len(b) - distance(b)*len(a) })
 	switch {
-	case strings.HasPrefix(word, nearest+":"):
+	case slices.ContainsFunc(options, func(option string) bool { return strings.HasPrefix(word, option+":") }):
 		return "put a space after the colon"
 	case distance(nearest) <= (len(nearest)+1)/2:
 		return fmt.Sprintf("did you mean %q?", nearest)
