@@ -57,6 +57,17 @@ func (b Timebase) Number(t Ticks) string {
 	return n.String()
 }
 
+// InUnit converts ticks to Unit approximately, for means and plots.
+func (b Timebase) InUnit(ticks float64) float64 {
+	if b.Tick == nil {
+		return ticks
+	}
+	tick := new(big.Rat).Quo(b.Tick, units.Seconds(b.Unit))
+	numerator, _ := tick.Num().Float64()
+	denominator, _ := tick.Denom().Float64()
+	return ticks * numerator / denominator
+}
+
 // Format writes t exactly and with its unit, in a form that a scenario accepts.
 func (b Timebase) Format(t Ticks) string {
 	if b.Tick == nil {

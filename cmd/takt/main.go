@@ -2,15 +2,21 @@
 package main
 
 import (
+	"github.com/spf13/cobra"
+
 	"github.com/taktsim/takt/internal/cli"
 	"github.com/taktsim/takt/internal/protocols"
 )
 
-func main() {
-	cli.Main(cli.Source{
-		Name:           "takt",
-		About:          "Check that coupled simulators stay in sync and never hang.",
-		ReadsScenarios: true,
-		Open:           protocols.Open,
-	})
+var source = cli.Source{
+	Name:           "takt",
+	About:          "Check that coupled simulators stay in sync and never hang.",
+	ReadsScenarios: true,
+	Open:           protocols.Open,
+	ReplayCalls:    replayCalls,
+	Commands: func(p *cli.Program) []*cobra.Command {
+		return []*cobra.Command{runCommand(p), fuzzCommand(p), auditCommand(p), adapterCommand(p), exportCommand(p), schemaCommand(p)}
+	},
 }
+
+func main() { cli.Main(source) }

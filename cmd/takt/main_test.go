@@ -16,7 +16,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-var update = flag.Bool("update", false, "rewrite the expected output in the scripts")
+var update = flag.Bool("update", false, "rewrite the output that the scripts expect and the docs show")
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"takt": main}) }
 
@@ -56,23 +56,29 @@ func replace(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Check(os.WriteFile(ts.MkAbs(args[1]), []byte(strings.Replace(text, args[2], args[3], 1)), 0o600))
 }
 
-func TestCtrlCEndsASearchAsInconclusive(t *testing.T) {
-	if runtime.GOOS == "windows" {
-		t.Skip("needs signals")
-	}
-	cmd := exec.CommandContext(t.Context(), "takt", "check", "-", "--engine", "exhaustive", "--workers", "1")
-	cmd.Stdin = strings.NewReader("{protocol: countup, core: {step: 1, max_delay: 100, assets: [{step: 1, count: 9}]}}")
+// interrupt runs takt until it shows progress, presses Ctrl-C, and returns its exit status and output.
+func interrupt(t *testing.T, progress, stdin string, args ...string) (int, string) {
 	var stdout strings.Builder
-	cmd.Stdout = &stdout
+	cmd := exec.CommandContext(t.Context(), "takt", args...)
+	cmd.Stdin, cmd.Stdout = strings.NewReader(stdin), &stdout
 	stderr, err := cmd.StderrPipe()
 	if err != nil || cmd.Start() != nil {
 		t.Fatal("cannot start takt", err)
 	}
-	if progress, _ := bufio.NewReader(stderr).ReadString('\n'); !strings.HasPrefix(progress, "searching: ") {
-		t.Errorf("the first progress line is %q", progress)
+	if line, _ := bufio.NewReader(stderr).ReadString('\n'); !strings.HasPrefix(line, progress) {
+		t.Errorf("the first progress line is %q", line)
 	}
-	err = errors.Join(cmd.Process.Signal(os.Interrupt), cmd.Wait())
-	if covered := regexp.MustCompile(`inconclusive \(engine: exhaustive, [\d,]+ states.*\nleft open: interrupted`); cmd.ProcessState.ExitCode() != 3 || !covered.MatchString(stdout.String()) {
-		t.Errorf("%v:\n%s", err, &stdout)
+	_, _ = cmd.Process.Signal(os.Interrupt), cmd.Wait()
+	return cmd.ProcessState.ExitCode(), stdout.String()
+}
+
+func TestCtrlCEndsASearchAsInconclusive(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("needs signals")
+	}
+	const huge = "{protocol: countup, core: {step: 1, max_delay: 100, assets: [{step: 1, count: 9}]}}"
+	status, stdout := interrupt(t, "searching: ", huge, "check", "-", "--engine", "exhaustive", "--workers", "1")
+	if covered := regexp.MustCompile(`inconclusive \(engine: exhaustive, [\d,]+ states.*\nleft open: interrupted`); status != 3 || !covered.MatchString(stdout) {
+		t.Errorf("exit status %d:\n%s", status, stdout)
 	}
 }

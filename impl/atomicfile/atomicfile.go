@@ -4,10 +4,13 @@ package atomicfile
 import (
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
+	"time"
 )
 
 // Write gives path what fill writes. If that fails, path is left as it was. A
@@ -26,7 +29,9 @@ func Write(path string, fill func(io.Writer) error) error {
 	} else if err == nil {
 		mode = info.Mode().Perm()
 	}
-	temporary := filepath.Join(filepath.Dir(path), ".takt-"+rand.Text())
+	dir, prefix := filepath.Dir(path), fmt.Sprintf(".%.50s.takt-", filepath.Base(path))
+	removeLeftovers(dir, prefix)
+	temporary := filepath.Join(dir, prefix+rand.Text())
 	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if err != nil {
 		return errors.Unwrap(err)
@@ -36,6 +41,22 @@ func Write(path string, fill func(io.Writer) error) error {
 	}
 	if err != nil {
 		_ = os.Remove(temporary)
+	} else if d, err := os.Open(dir); err == nil {
+		// This makes the new name last through a power cut, where the system allows.
+		_, _ = d.Sync(), d.Close()
 	}
 	return err
+}
+
+// removeLeftovers removes the temporary files of writers that were killed.
+func removeLeftovers(dir, prefix string) {
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		if !strings.HasPrefix(entry.Name(), prefix) {
+			continue
+		}
+		if info, err := entry.Info(); err == nil && time.Since(info.ModTime()) > time.Minute {
+			_ = os.Remove(filepath.Join(dir, entry.Name()))
+		}
+	}
 }

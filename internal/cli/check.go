@@ -14,7 +14,7 @@ import (
 
 type checkFlags struct {
 	request subject.Request
-	output  outputFlags
+	output  OutputFlags
 	files   traceFiles
 	timeout time.Duration
 	memory  string
@@ -37,10 +37,10 @@ Engines:
 
 Ctrl-C, --timeout and --memory end a search as inconclusive, with what it covered.`,
 		Example: fmt.Sprintf("  %[1]s %[2]s\n  %[1]s %[2]s --engine exhaustive --trace trace.json", p.Source.Name, strings.Replace(use, "FILE", "scenario.yaml", 1)),
-		Args:    takes(p.Source.scenarioArgs()...),
+		Args:    Takes(p.Source.scenarioArgs()...),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := f.validate(cmd); err != nil {
-				return usageError(cmd, err)
+				return UsageError(cmd, err)
 			}
 			return p.check(&f, args)
 		},
@@ -52,8 +52,8 @@ Ctrl-C, --timeout and --memory end a search as inconclusive, with what it covere
 	flags.StringSliceVar(&f.request.Only, "only", nil, "check only this `property`")
 	flags.StringVar(&f.files.trace, "trace", "", "save the first counterexample to this `file`, for replay")
 	f.files.addITFTo(cmd)
-	f.output.addTo(cmd)
-	addTimeout(cmd, &f.timeout)
+	f.output.AddTo(cmd)
+	AddTimeout(cmd, &f.timeout)
 	flags.StringVar(&f.memory, "memory", "2GiB", "`size` of what a search may store")
 	flags.IntVar(&opts.Workers, "workers", 0, "`number` of threads, which never changes the result (default: all cores)")
 	flags.Uint64Var(&opts.Seed, "seed", 1, "`number` that chooses the random walks")
@@ -77,7 +77,7 @@ func (f *checkFlags) validate(cmd *cobra.Command) error {
 	case walks && f.request.Engine != "random":
 		return errors.New("--walks and --depth need --engine random")
 	}
-	opts.Memory, f.request.Full = int64(memory), f.output.full
+	opts.Memory, f.request.Full = int64(memory), f.output.Full
 	return nil
 }
 
@@ -85,21 +85,21 @@ func (p *Program) check(f *checkFlags, args []string) error {
 	if err := f.files.validate(args); err != nil {
 		return err
 	}
-	s, name, err := p.open(args)
+	s, name, err := p.Open(args)
 	if err != nil {
 		return err
 	}
-	ctx, stop := interruptible(f.timeout)
+	ctx, stop := Interruptible(f.timeout)
 	defer stop()
-	meter := newMeter(p.Stderr)
-	f.request.Options.Progress = meter.update
+	meter := NewMeter(p.Stderr)
+	f.request.Options.Progress = meter.showCheck
 	result, err := s.Check(ctx, f.request)
-	meter.clear()
+	meter.Clear()
 	if stop(); err != nil {
 		return err
 	}
 	result.File = name
-	if err := p.conclude(result, result.Result.Verdict(), f.output); err != nil {
+	if err := p.Conclude(result, result.Result.Verdict(), f.output); err != nil {
 		return err
 	}
 	return p.save(f.files, s, result.Counterexample())

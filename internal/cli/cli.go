@@ -51,48 +51,49 @@ Exit status: 0 holds or done, 1 violated, 2 bad input or usage, 3 inconclusive.`
 		SilenceErrors: true,
 	}
 	root.AddCommand(p.checkCommand(), p.replayCommand())
-	if p.Source.ReadsScenarios {
-		root.AddCommand(p.exportCommand(), p.schemaCommand())
+	if p.Source.Commands != nil {
+		root.AddCommand(p.Source.Commands(p)...)
 	}
 	root.SetArgs(append([]string{}, args...))
 	root.SetOut(p.Stdout)
 	root.SetErr(p.Stderr)
-	root.SetFlagErrorFunc(usageError)
+	root.SetFlagErrorFunc(UsageError)
 
 	var err error
 	if panicked := spec.Protect(func() { err = root.Execute() }); panicked != nil || err != nil {
-		p.say("%v", errors.Join(panicked, err))
+		p.Say("%v", errors.Join(panicked, err))
 		return exitBadInput
 	}
 	return p.status
 }
 
-// say writes a message that is not part of the result.
-func (p *Program) say(format string, args ...any) {
+// Say writes a message that is not part of the result.
+func (p *Program) Say(format string, args ...any) {
 	_, _ = fmt.Fprintf(p.Stderr, "%s: %s\n", p.Source.Name, report.Printable(fmt.Sprintf(format, args...)))
 }
 
-func usageError(cmd *cobra.Command, err error) error {
+// UsageError adds to err how the command is used.
+func UsageError(cmd *cobra.Command, err error) error {
 	return fmt.Errorf("%w\nusage: %s (see --help)", err, cmd.UseLine())
 }
 
-// takes requires exactly these arguments.
-func takes(names ...string) cobra.PositionalArgs {
+// Takes requires exactly these arguments.
+func Takes(names ...string) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		switch {
 		case len(args) < len(names):
-			return usageError(cmd, fmt.Errorf("missing %s", names[len(args)]))
+			return UsageError(cmd, fmt.Errorf("missing %s", names[len(args)]))
 		case len(args) > len(names):
-			return usageError(cmd, fmt.Errorf("unexpected argument %q", args[len(names)]))
+			return UsageError(cmd, fmt.Errorf("unexpected argument %q", args[len(names)]))
 		}
 		return nil
 	}
 }
 
-// readInput parses a file, or standard input for "-".
-func readInput[T any](p *Program, path string, parse func(name string, r io.Reader) (T, error)) (T, error) {
+// ReadInput parses a file, or standard input for "-".
+func ReadInput[T any](p *Program, path string, parse func(name string, r io.Reader) (T, error)) (T, error) {
 	if path == "-" {
-		return parse(inputName(path), p.Stdin)
+		return parse(InputName(path), p.Stdin)
 	}
 	var none T
 	f, err := os.Open(path)
@@ -106,33 +107,36 @@ func readInput[T any](p *Program, path string, parse func(name string, r io.Read
 	return parse(path, f)
 }
 
-func inputName(path string) string {
+// InputName is what messages call the input at path.
+func InputName(path string) string {
 	if path == "-" {
 		return "<stdin>"
 	}
 	return path
 }
 
-// outputFlags choose the form of a result.
-type outputFlags struct{ json, full bool }
+// OutputFlags choose the form of a result.
+type OutputFlags struct{ JSON, Full bool }
 
-func (o *outputFlags) addTo(cmd *cobra.Command) {
-	cmd.Flags().BoolVar(&o.json, "json", false, "print one JSON object")
-	cmd.Flags().BoolVar(&o.full, "full", false, "fold nothing: show every step, and advisory counterexamples")
+// AddTo registers the flags.
+func (o *OutputFlags) AddTo(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&o.JSON, "json", false, "print one JSON object")
+	cmd.Flags().BoolVar(&o.Full, "full", false, "show everything, with nothing folded")
 }
 
-type outcome interface {
+// Outcome is a result that can be printed.
+type Outcome interface {
 	WriteText(io.Writer, report.Style) error
 	WriteJSON(io.Writer) error
 }
 
-// conclude prints a result, and makes its verdict the exit status.
-func (p *Program) conclude(o outcome, verdict spec.Status, flags outputFlags) error {
+// Conclude prints a result, and makes its verdict the exit status.
+func (p *Program) Conclude(o Outcome, verdict spec.Status, flags OutputFlags) error {
 	p.status = map[spec.Status]int{spec.Holds: exitHolds, spec.Violated: exitViolated, spec.Inconclusive: exitInconclusive}[verdict]
-	if flags.json {
+	if flags.JSON {
 		return o.WriteJSON(p.Stdout)
 	}
-	return o.WriteText(p.Stdout, report.Style{Full: flags.full, Color: isTerminal(p.Stdout) && os.Getenv("NO_COLOR") == ""})
+	return o.WriteText(p.Stdout, report.Style{Full: flags.Full, Color: isTerminal(p.Stdout) && os.Getenv("NO_COLOR") == ""})
 }
 
 func isTerminal(w io.Writer) bool {

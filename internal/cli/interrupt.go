@@ -13,12 +13,12 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// interruptible returns a context that ends at Ctrl-C or after timeout, unless
+// Interruptible returns a context that ends at Ctrl-C or after timeout, unless
 // that is 0, with a cause in words. A second Ctrl-C kills the process as usual.
-func interruptible(timeout time.Duration) (context.Context, func()) {
+func Interruptible(timeout time.Duration) (context.Context, func()) {
 	ctx, cancel := context.WithCancelCause(context.Background())
 	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	var expired <-chan time.Time
 	if timeout > 0 {
 		expired = time.After(timeout)
@@ -36,12 +36,18 @@ func interruptible(timeout time.Duration) (context.Context, func()) {
 	return ctx, func() { cancel(nil) }
 }
 
-func addTimeout(cmd *cobra.Command, timeout *time.Duration) {
-	cmd.Flags().Func("timeout", "give up after this `time`, such as 30s or 5m", func(text string) (err error) {
+// AddTimeout registers --timeout.
+func AddTimeout(cmd *cobra.Command, timeout *time.Duration) {
+	AddDuration(cmd, timeout, "timeout", "give up after this `time`, such as 30s or 5m")
+}
+
+// AddDuration registers a flag for a wall-clock time. A bare number is seconds.
+func AddDuration(cmd *cobra.Command, value *time.Duration, name, usage string) {
+	cmd.Flags().Func(name, usage, func(text string) (err error) {
 		if _, notNumber := strconv.ParseFloat(text, 64); notNumber == nil {
 			text += "s"
 		}
-		if *timeout, err = time.ParseDuration(text); err != nil || *timeout < 0 {
+		if *value, err = time.ParseDuration(text); err != nil || *value < 0 {
 			return errors.New("write a time such as 30s or 5m")
 		}
 		return nil

@@ -24,18 +24,29 @@ func (t *traceFiles) addITFTo(cmd *cobra.Command) {
 
 // validate refuses, before any long work, a path that cannot or must not be written.
 func (t *traceFiles) validate(inputs []string) error {
-	if t.trace != "" && filepath.Clean(t.trace) == filepath.Clean(t.itf) {
-		return errors.New("--trace and --itf name the same file")
-	}
-	return errors.Join(validateOutput(t.trace, inputs), validateOutput(t.itf, inputs))
+	return errors.Join(Distinct(t.trace, t.itf), ValidateOutput(t.trace, inputs), ValidateOutput(t.itf, inputs))
 }
 
-func validateOutput(path string, inputs []string) error {
+// Distinct refuses two outputs with one path. Empty paths do not count.
+func Distinct(paths ...string) error {
+	seen := map[string]bool{}
+	for _, path := range paths {
+		absolute, _ := filepath.Abs(path)
+		if path != "" && seen[absolute] {
+			return fmt.Errorf("two outputs are both named %s", path)
+		}
+		seen[absolute] = true
+	}
+	return nil
+}
+
+// ValidateOutput refuses a path that cannot be written, or that is one of the inputs.
+func ValidateOutput(path string, inputs []string) error {
 	if path == "" {
 		return nil
 	}
 	if path == "-" {
-		return errors.New("standard output is for the result; name a file for the trace")
+		return errors.New("standard output is for the result; name a file")
 	}
 	if info, err := os.Stat(filepath.Dir(path)); err != nil || !info.IsDir() {
 		return fmt.Errorf("cannot write %s: there is no directory %s", path, filepath.Dir(path))
@@ -57,14 +68,30 @@ func (p *Program) save(files traceFiles, s subject.Subject, trace *spec.Trace) e
 		switch {
 		case path == "":
 		case trace == nil:
-			p.say("there is no counterexample, so %s was not written", path)
+			p.Say("there is no counterexample, so %s was not written", path)
 		default:
-			if err := atomicfile.Write(path, func(w io.Writer) error { return as(context.Background(), w, trace) }); err != nil {
-				return fmt.Errorf("cannot write %s: %w", path, err)
+			if err := WriteFile(path, func(w io.Writer) error { return as(context.Background(), w, trace) }); err != nil {
+				return err
 			}
-			p.say("wrote the trace for %s to %s", trace.Property, path)
+			p.Say("wrote the trace for %s to %s", trace.Property, path)
 		}
 		return nil
 	}
 	return errors.Join(write(files.trace, s.WriteTrace), write(files.itf, s.WriteITF))
+}
+
+// WriteFile replaces a file, wholly or not at all, with what fill writes.
+func WriteFile(path string, fill func(io.Writer) error) error {
+	if err := atomicfile.Write(path, fill); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	return nil
+}
+
+// WriteText is [WriteFile] for a text that is at hand.
+func WriteText(path, text string) error {
+	return WriteFile(path, func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return err
+	})
 }

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -19,6 +18,10 @@ type Source struct {
 	// ReadsScenarios makes commands take a FILE. Otherwise Open is given nil.
 	ReadsScenarios bool
 	Open           func(*scenario.Scenario) (subject.Subject, error)
+	// Commands, if set, returns further commands.
+	Commands func(*Program) []*cobra.Command
+	// ReplayCalls, if set, replays the record of a fuzzing failure.
+	ReplayCalls func(*Program, CallReplay) error
 }
 
 // scenarioArgs returns the arguments by which a command is told its subject.
@@ -29,29 +32,27 @@ func (s Source) scenarioArgs() []string {
 	return nil
 }
 
-// open returns the subject that args name, and what to call its file.
-func (p *Program) open(args []string) (subject.Subject, string, error) {
+// Open returns the subject that args name, and what to call its file.
+func (p *Program) Open(args []string) (subject.Subject, string, error) {
 	if !p.Source.ReadsScenarios {
 		s, err := p.Source.Open(nil)
 		return s, "", err
 	}
-	sc, err := readInput(p, args[0], scenario.Read)
+	sc, err := ReadInput(p, args[0], scenario.Read)
 	if err != nil {
 		return nil, "", err
 	}
 	s, err := p.Source.Open(sc)
-	return s, inputName(args[0]), err
+	return s, InputName(args[0]), err
 }
 
-// openTrace returns the subject that a trace belongs to.
-func (p *Program) openTrace(name string, f *tracefile.File) (subject.Subject, error) {
-	var sc *scenario.Scenario
+// scenarioOf returns the scenario of a trace, which is nil for a built-in model.
+func (p *Program) scenarioOf(name string, f *tracefile.File) (sc *scenario.Scenario, err error) {
 	model := p.Source.Name
 	if p.Source.ReadsScenarios {
 		if f.Scenario == "" {
 			return nil, fmt.Errorf("%s: the trace carries no scenario; replay it with the program that defines the model %.40q", name, f.Model)
 		}
-		var err error
 		if sc, err = scenario.Read(name+" (its scenario)", strings.NewReader(f.Scenario)); err != nil {
 			return nil, err
 		}
@@ -60,18 +61,5 @@ func (p *Program) openTrace(name string, f *tracefile.File) (subject.Subject, er
 	if f.Model != model {
 		return nil, fmt.Errorf("%s: the trace is of the model %.40q, not of %q", name, f.Model, model)
 	}
-	return p.Source.Open(sc)
-}
-
-func (p *Program) schemaCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:     "schema",
-		Short:   "Print the JSON Schema of scenario files, for editors",
-		Example: "  takt schema > takt.schema.json",
-		Args:    takes(),
-		RunE: func(*cobra.Command, []string) error {
-			_, err := io.WriteString(p.Stdout, scenario.Schema)
-			return err
-		},
-	}
+	return sc, nil
 }

@@ -65,11 +65,11 @@ func TestEnginesAgreeOnGeneratedTrees(t *testing.T) {
 	seeded.Check(t, 1000, func(t *rapid.T) {
 		setup := genTree(t)
 		s := openSetup("countup", setup)
-		want := run(t, s, "exhaustive").Result
+		want := decide(t, s, "exhaustive").Result
 		requireDecided(t, want)
 		requireReplays(t, s, want)
 		for _, engine := range []string{"proof", "reduced", "auto", "random"} {
-			got := run(t, s, engine).Result
+			got := decide(t, s, engine).Result
 			requireAgreement(t, got, want)
 			requireReplays(t, s, got)
 			if engine == "reduced" || engine == "auto" || (engine == "proof" && setup.Advance == scenario.Fixed) {

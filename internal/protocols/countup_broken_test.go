@@ -37,7 +37,7 @@ func TestSearchesCatchBrokenCountupRules(t *testing.T) {
 		"an asset oversteps":                {func(a []countupAction) { a[2].Effect = func(c *countup.Clocks) { (*c)[2] += 5 } }, "a.3"},
 	} {
 		d := must(defineCountup(parse(soundTree).Setup.(*scenario.Countup)))
-		if got := run(t, must(subject.New(d)), "exhaustive").Result.Verdict(); got != spec.Holds {
+		if got := decide(t, must(subject.New(d)), "exhaustive").Result.Verdict(); got != spec.Holds {
 			t.Fatalf("the sound tree is %v", got)
 		}
 		d.Model.Actions = slices.Clone(d.Model.Actions)
@@ -53,7 +53,7 @@ func TestSearchesCatchBrokenCountupRules(t *testing.T) {
 		}
 		s := must(subject.New(d))
 		for _, engine := range []string{"exhaustive", "reduced", "random"} {
-			r := run(t, s, engine).Result
+			r := decide(t, s, engine).Result
 			if r.Finding(broken.property).Status != spec.Violated {
 				t.Errorf("%s: %s finds only %q", name, engine, violatedIn(r))
 			}
@@ -66,7 +66,7 @@ func TestSearchesCatchBrokenCountupRules(t *testing.T) {
 // be given is the shipped guard.
 func TestProofCatchesTheShippedGuard(t *testing.T) {
 	s := must(Open(parse(strings.Replace(soundTree, "countup,", "countup, guard: current,", 1))))
-	r := run(t, s, "proof").Result
+	r := decide(t, s, "proof").Result
 	if r.Finding("c.3").Status != spec.Violated {
 		t.Errorf("proof finds only %q", violatedIn(r))
 	}

@@ -18,7 +18,7 @@ func eachPair(t *testing.T, guard scenario.Guard, advance scenario.Advance, visi
 		for s := spec.Ticks(1); s <= 8; s++ {
 			for d := spec.Ticks(1); d <= 17; d++ {
 				members := []scenario.Member{{Name: "core", Step: c, MaxDelay: d, Parent: -1}, {Name: "a", Step: s}}
-				r := run(t, openSetup("countup", &scenario.Countup{Guard: guard, Advance: advance, Members: members}), "exhaustive").Result
+				r := decide(t, openSetup("countup", &scenario.Countup{Guard: guard, Advance: advance, Members: members}), "exhaustive").Result
 				if !visit(c, s, c.GCD(s), d, r.Finding("deadlock-free").Status == spec.Holds, r) {
 					t.Fatalf("not so for c = %d, s = %d, D = %d", c, s, d)
 				}
@@ -61,7 +61,7 @@ func TestCatchUpNeedsOnlyTheCoreStep(t *testing.T) {
 
 func TestDeadlockDoesNotDependOnTheSchedule(t *testing.T) {
 	s := example("findings/any-schedule-hangs")
-	want := run(t, s, "exhaustive")
+	want := decide(t, s, "exhaustive")
 	for seed := range uint64(10) {
 		got := runSeeded(t, s, seed)
 		for i, f := range got.Result.Findings {
@@ -75,7 +75,7 @@ func TestDeadlockDoesNotDependOnTheSchedule(t *testing.T) {
 func TestRoundedRatesHangLateAndTheReportFitsAScreen(t *testing.T) {
 	for _, engine := range []string{"auto", "exhaustive", "reduced"} {
 		var text strings.Builder
-		if err := run(t, example("rounded-60hz"), engine).WriteText(&text, report.Style{}); err != nil {
+		if err := decide(t, example("rounded-60hz"), engine).WriteText(&text, report.Style{}); err != nil {
 			t.Fatal(err)
 		}
 		rows := 0
@@ -111,7 +111,7 @@ func TestCountupExamplesDoWhatTheySay(t *testing.T) {
 		"findings/tail-hangs":         {"deadlock-free progress", 3},
 	} {
 		for _, engine := range []string{"auto", "reduced"} {
-			r := run(t, example(name), engine).Result
+			r := decide(t, example(name), engine).Result
 			requireDecided(t, r)
 			if got := violatedIn(r); got != want.violated || r.Readings[0].Value != want.lag {
 				t.Errorf("%s, %s: violated %q with a lag of %d, want %+v", name, engine, got, r.Readings[0].Value, want)

@@ -22,7 +22,7 @@ func defineDSAAM(setup *scenario.DSAAM) (d subject.Definition[dsaam.State], err 
 	if err != nil {
 		return d, err
 	}
-	d.Summary = report.Count(len(setup.Nodes), "node") + " and " + report.Count(len(setup.Flows), "flow")
+	d.Summary = summarizeDSAAM(setup)
 	if !proof.StronglyConnected {
 		d.Notes = []string{"not strongly connected, so outside the paper's Theorem 1; checked all the same"}
 	}
@@ -49,6 +49,10 @@ func defineDSAAM(setup *scenario.DSAAM) (d subject.Definition[dsaam.State], err 
 		},
 	}
 	return d, nil
+}
+
+func summarizeDSAAM(setup *scenario.DSAAM) string {
+	return report.Count(len(setup.Nodes), "node") + " and " + report.Count(len(setup.Flows), "flow")
 }
 
 func circuitFact(setup *scenario.DSAAM, circuits []theorem.Circuit) report.Fact {

@@ -80,7 +80,7 @@ func TestEnginesAgreeOnGeneratedTopologies(t *testing.T) {
 		want := searchSmall(t, must(dsaam.New(setup)))
 		requireReplays(t, s, want)
 		for _, engine := range []string{"proof", "reduced", "auto", "random"} {
-			got := run(t, s, engine).Result
+			got := decide(t, s, engine).Result
 			requireAgreement(t, got, want)
 			requireReplays(t, s, got)
 			if engine == "reduced" || engine == "auto" || (engine == "proof" && want.Verdict() == spec.Holds) {
@@ -168,7 +168,7 @@ func TestFollowingTheAdviceCuresEveryCircuit(t *testing.T) {
 				flow.Lookahead = advice.Value.(spec.Ticks)
 			}
 		}
-		if got := run(t, openSetup("dsaam", setup), "proof").Result.Verdict(); got != spec.Holds {
+		if got := decide(t, openSetup("dsaam", setup), "proof").Result.Verdict(); got != spec.Holds {
 			t.Fatalf("after %v it is %v", c.Claims[0].Advice, got)
 		}
 	})

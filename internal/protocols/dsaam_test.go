@@ -46,13 +46,13 @@ func TestBreakingEachOfTheFourRulesIsCaught(t *testing.T) {
 		}},
 	} {
 		d := must(defineDSAAM(parse(sound).Setup.(*scenario.DSAAM)))
-		if got := run(t, must(subject.New(d)), "exhaustive").Result.Verdict(); got != spec.Holds {
+		if got := decide(t, must(subject.New(d)), "exhaustive").Result.Verdict(); got != spec.Holds {
 			t.Fatalf("the sound system is %v", got)
 		}
 		broken.edit(&d.Model.Actions[slices.IndexFunc(d.Model.Actions, func(a spec.Action[dsaam.State]) bool { return a.Name == broken.action })])
 		s := must(subject.New(d))
 		for _, engine := range []string{"exhaustive", "reduced", "random"} {
-			c := run(t, s, engine)
+			c := decide(t, s, engine)
 			f := c.Result.Finding(broken.rule)
 			if f.Status != spec.Violated || len(f.Trace.Steps) > 20 || (engine != "random" && !strings.Contains(text(c), broken.story)) {
 				t.Errorf("%s, %s: want %q in\n%s", broken.rule, engine, broken.story, text(c))
@@ -68,7 +68,7 @@ func TestDSAAMExamplesDoWhatTheySay(t *testing.T) {
 		"observation-circuit-live": "", "observation-circuit-hangs": "deadlock-free progress",
 	} {
 		for _, engine := range []string{"proof", "reduced", "exhaustive"} {
-			r := run(t, example("dsaam/"+name), engine).Result
+			r := decide(t, example("dsaam/"+name), engine).Result
 			if requireDecided(t, r); violatedIn(r) != want {
 				t.Errorf("%s, %s: violated %q, want %q", name, engine, violatedIn(r), want)
 			}
@@ -78,7 +78,7 @@ func TestDSAAMExamplesDoWhatTheySay(t *testing.T) {
 
 func TestAStarvedNodeGetsALasso(t *testing.T) {
 	for _, engine := range []string{"exhaustive", "reduced", "random"} {
-		c := run(t, example("dsaam/starved"), engine)
+		c := decide(t, example("dsaam/starved"), engine)
 		if c.Result.Finding("progress").Trace.Loop == 0 || !strings.Contains(text(c), "starved, while others run on: a, b") {
 			t.Errorf("%s:\n%s", engine, text(c))
 		}
@@ -90,7 +90,7 @@ func TestAnEventCircuitNeedsSomeLookahead(t *testing.T) {
 		s := must(Open(parse(fmt.Sprintf(`{protocol: dsaam, flows: [{from: a, to: [b], kind: event, lookahead: 0},
 		  {from: b, to: [a], kind: event, lookahead: %d}, {from: a, to: [c], period: 2}]}`, lookahead))))
 		for _, engine := range []string{"proof", "exhaustive"} {
-			if got := run(t, s, engine).Result.Verdict(); got != want {
+			if got := decide(t, s, engine).Result.Verdict(); got != want {
 				t.Errorf("lookahead %d, %s: %v", lookahead, engine, got)
 			}
 		}
@@ -104,7 +104,7 @@ func TestALookaheadLetsASourceRespondAheadOfItsTurn(t *testing.T) {
 		{Name: "not too far", Holds: func(s *dsaam.State) bool { return s.Inputs[0].T <= s.Inputs[1].T+5 }},
 		{Name: "early", Kind: spec.Sometimes, Holds: func(s *dsaam.State) bool { return s.Nodes[0].Vertex == dsaam.Em && s.S[0] > s.Inputs[1].T }},
 	}
-	if c := run(t, must(subject.New(subject.Definition[dsaam.State]{Model: m})), "exhaustive"); c.Result.Verdict() != spec.Holds {
+	if c := decide(t, must(subject.New(subject.Definition[dsaam.State]{Model: m})), "exhaustive"); c.Result.Verdict() != spec.Holds {
 		t.Error(text(c))
 	}
 }
@@ -112,7 +112,7 @@ func TestALookaheadLetsASourceRespondAheadOfItsTurn(t *testing.T) {
 func TestRoundedRatesMeetLate(t *testing.T) {
 	s := must(Open(parse(`{protocol: dsaam, flows: [{name: x, from: a, to: [b], period: 16666667ns, kind: observation},
 	  {name: y, from: b, to: [a], period: 33333333ns, start: 1ms, kind: observation}]}`)))
-	c := run(t, s, "auto")
+	c := decide(t, s, "auto")
 	// 16666667 k = 1000000 + 33333333 j first holds for k = 2000000 and j = 1000000.
 	if want := "the circuit of x, y can first hang at 33333.334 s"; !strings.Contains(text(c), want) || c.Result.Finding("deadlock-free").Trace.Schedule == nil {
 		t.Errorf("want %q in\n%s", want, text(c))
@@ -147,7 +147,7 @@ var swarms = []struct {
 func TestAThousandNodesAreDecidedByProof(t *testing.T) {
 	for _, w := range swarms {
 		s := must(Open(parse(swarm(w.sensing, w.talking))))
-		c := run(t, s, "auto")
+		c := decide(t, s, "auto")
 		if requireDecided(t, c.Result); !strings.HasPrefix(c.Summary, "1,000 nodes") || c.Result.Engine != "proof" || c.Result.Verdict() != w.verdict {
 			t.Errorf("%s:\n%s", w.name, text(c))
 		}
@@ -162,7 +162,7 @@ func BenchmarkThousandNodes(b *testing.B) {
 		source := swarm(w.sensing, w.talking)
 		b.Run(w.name, func(b *testing.B) {
 			for b.Loop() {
-				run(b, must(Open(parse(source))), "auto")
+				decide(b, must(Open(parse(source))), "auto")
 			}
 		})
 	}
@@ -186,7 +186,7 @@ func TestGraphvizDrawsAnyNameAsText(t *testing.T) {
 
 func TestASourceThatNothingDrivesServesAllItsSinks(t *testing.T) {
 	s := must(Open(parse("{protocol: dsaam, flows: [{from: a, to: b, kind: event, lookahead: 1}, {from: a, to: c, kind: event, lookahead: 2}]}")))
-	if r := run(t, s, "exhaustive").Result; r.Verdict() != spec.Holds {
+	if r := decide(t, s, "exhaustive").Result; r.Verdict() != spec.Holds {
 		t.Errorf("got %+v", r)
 	}
 }
@@ -198,7 +198,7 @@ func TestSeveralPeriodsWithLargeTimes(t *testing.T) {
 		"{from: a, to: b, kind: observation, period: [16666667ns, 33333333ns, 20000003ns]}, {from: b, to: a, kind: observation, period: 10ms}": "deadlock-free progress",
 	} {
 		s := must(Open(parse("{protocol: dsaam, flows: [" + flows + "]}")))
-		if r := run(t, s, "proof").Result; violatedIn(r) != want || r.Finding(strings.Fields(want)[0]).Trace == nil {
+		if r := decide(t, s, "proof").Result; violatedIn(r) != want || r.Finding(strings.Fields(want)[0]).Trace == nil {
 			t.Errorf("%s: %+v", flows, r)
 		}
 	}
@@ -214,7 +214,7 @@ func TestAGridOfObservationsIsDecided(t *testing.T) {
 				}
 			}
 		}
-		if got := run(t, must(Open(parse("protocol: dsaam\nflows:\n"+flows.String()))), "proof").Result.Verdict(); got != want {
+		if got := decide(t, must(Open(parse("protocol: dsaam\nflows:\n"+flows.String()))), "proof").Result.Verdict(); got != want {
 			t.Errorf("period %d back: %v", back, got)
 		}
 	}

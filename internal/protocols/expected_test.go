@@ -25,7 +25,7 @@ func TestIndependentResultsAreReproduced(t *testing.T) {
 		}
 		for _, engine := range []string{"exhaustive", "reduced", "proof", "auto"} {
 			t.Run(c.Name+"/"+engine, func(t *testing.T) {
-				r := run(t, must(Open(parse(string(c.Scenario)))), engine).Result
+				r := decide(t, must(Open(parse(string(c.Scenario)))), engine).Result
 				got := map[string]any{}
 				for key, want := range c.Expect {
 					property, isSteps := strings.CutSuffix(key, "_steps")

@@ -40,7 +40,7 @@ func openSetup(protocol string, setup scenario.Setup) subject.Subject {
 	return must(Open(&scenario.Scenario{Protocol: protocol, Setup: setup}))
 }
 
-func run(t tb, s subject.Subject, engine string) *report.Check {
+func decide(t tb, s subject.Subject, engine string) *report.Check {
 	t.Helper()
 	c, err := s.Check(t.Context(), subject.Request{Engine: engine, Options: check.Options{Workers: 1, Walks: 6, Depth: 300}})
 	if err != nil {

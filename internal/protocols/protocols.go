@@ -1,10 +1,11 @@
 // Package protocols is where a protocol is registered: it joins a scenario's
-// set-up with its model and its theorems.
+// set-up with its model, its theorems and its implementation.
 package protocols
 
 import (
 	"fmt"
 
+	"github.com/taktsim/takt/internal/run"
 	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/spec/scenario"
 	"github.com/taktsim/takt/spec/tracefile"
@@ -19,6 +20,18 @@ func Open(sc *scenario.Scenario) (subject.Subject, error) {
 		return bind(sc, setup, defineDSAAM)
 	default:
 		return nil, fmt.Errorf("the protocol %s has no model", sc.Protocol)
+	}
+}
+
+// Runnable returns the run that sc describes.
+func Runnable(sc *scenario.Scenario) (run.Runnable, error) {
+	switch setup := sc.Setup.(type) {
+	case *scenario.Countup:
+		return run.Countup(setup, summarizeCountup(setup)), nil
+	case *scenario.DSAAM:
+		return run.DSAAM(setup, summarizeDSAAM(setup)), nil
+	default:
+		return nil, fmt.Errorf("the protocol %s has no implementation", sc.Protocol)
 	}
 }
 

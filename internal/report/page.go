@@ -37,7 +37,7 @@ func newPage(w io.Writer, style Style, h Header) *page {
 	}
 	p.line("%s", title)
 	for _, note := range h.Notes {
-		p.line("note: %s", note)
+		p.line("note: %s", Printable(note))
 	}
 	return p
 }
@@ -102,6 +102,14 @@ func Count(count any, noun string) string {
 		noun += "s"
 	}
 	return number + " " + noun
+}
+
+// Wrap breaks a long reason between what is needed and the numbers that fail it.
+func Wrap(reason string) string {
+	if needs, numbers, ok := strings.Cut(reason, ", but "); ok && len([]rune(reason)) > screenWidth-2 {
+		return needs + ",\n    but " + numbers
+	}
+	return reason
 }
 
 // Printable replaces the characters that would act on a terminal.

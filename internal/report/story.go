@@ -95,11 +95,7 @@ func (p *page) waits(s *Story) {
 		if wait.Reason != "" {
 			text += ": " + wait.Reason
 		}
-		// A long reason breaks between what is needed and the numbers that fail it.
-		if needs, numbers, ok := strings.Cut(text, ", but "); ok && len([]rune(text)) > screenWidth-2 {
-			text = needs + ",\n    but " + numbers
-		}
-		p.line("  %s", text)
+		p.line("  %s", Wrap(text))
 	}
 	if rest := s.Blocked - shown; rest > 0 && s.Causes > 0 && s.Causes <= shown {
 		p.line("  and %s more, held up by these", Number(rest))

@@ -84,6 +84,9 @@ func (g Guard) String() string   { return guardNames[g] }
 func (a Advance) String() string { return advanceNames[a] }
 func (r Report) String() string  { return reportNames[r] }
 
+// Timebase implements [Setup].
+func (c *Countup) Timebase() spec.Timebase { return c.Time }
+
 // Children returns the direct members of each member, by index.
 func (c *Countup) Children() [][]int {
 	children := make([][]int, len(c.Members))

@@ -82,6 +82,9 @@ func (f *Flow) IsInstant() bool {
 	return f.Kind == Observation || (f.Kind == Event && f.Lookahead == 0)
 }
 
+// Timebase implements [Setup].
+func (d *DSAAM) Timebase() spec.Timebase { return d.Time }
+
 // Quantum returns the longest time that divides every time in the set-up.
 // Events fall on its multiples.
 func (d *DSAAM) Quantum() spec.Ticks {

@@ -14,8 +14,8 @@ import (
 	"slices"
 
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/internal/text"
 	"github.com/taktsim/takt/spec/internal/yamldoc"
+	"github.com/taktsim/takt/spec/textfile"
 )
 
 // Limits on a scenario.
@@ -49,6 +49,8 @@ type Setup interface {
 	Validate() error
 	// YAML returns a scenario file that has this set-up, which must be well formed.
 	YAML() string
+	// Timebase relates its ticks to units.
+	Timebase() spec.Timebase
 }
 
 // decoders has each protocol's reader. It returns a set-up and notes on it.
@@ -59,7 +61,7 @@ var decoders = map[string]func(root yamldoc.Node) (Setup, []string, error){
 
 // Read reads a scenario from r. Errors call it file.
 func Read(file string, r io.Reader) (*Scenario, error) {
-	source, guessed, err := text.Read(r, maxFileSize)
+	source, guessed, err := textfile.Read(r, maxFileSize)
 	if err != nil {
 		return nil, &spec.InputError{File: file, Cause: err.Error()}
 	}

@@ -212,7 +212,7 @@ func TestLimits(t *testing.T) {
 
 type endless struct{}
 
-func (endless) Read(p []byte) (int, error) { return len(p), nil }
+func (endless) Read(p []byte) (int, error) { return copy(p, bytes.Repeat([]byte("#"), len(p))), nil }
 
 func TestFilesAreReadHoweverTheyWereSaved(t *testing.T) {
 	file := func(name string) string {

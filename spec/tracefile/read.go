@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/internal/text"
+	"github.com/taktsim/takt/spec/textfile"
 )
 
 // File is a trace as it was stored. Nothing in it is to be believed before [Verify].
@@ -37,7 +37,7 @@ type claim struct {
 
 // Read parses a trace file. Errors call it name, and are [*spec.InputError].
 func Read(name string, r io.Reader) (*File, error) {
-	source, _, err := text.Read(r, maxSize)
+	source, _, err := textfile.Read(r, maxSize)
 	if err != nil {
 		return nil, &spec.InputError{File: name, Cause: err.Error()}
 	}

@@ -1,7 +1,6 @@
-package takt_test
+package main
 
 import (
-	"flag"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -11,22 +10,20 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/taktsim/takt/internal/cli"
-	"github.com/taktsim/takt/internal/protocols"
 )
-
-var update = flag.Bool("update", false, "rewrite the output that the docs show")
 
 func takt(stdin string, args ...string) (output string, status int) {
 	var out strings.Builder
 	p := cli.Program{
 		Stdin: strings.NewReader(stdin), Stdout: &out, Stderr: &out,
-		Source: cli.Source{Name: "takt", ReadsScenarios: true, Open: protocols.Open},
+		Source: source,
 	}
 	status = p.Run(args)
 	return out.String(), status
 }
 
 func eachPage(t *testing.T, visit func(path, text string)) {
+	t.Chdir("../..")
 	pages, _ := filepath.Glob("docs/*.md")
 	for _, path := range append(pages, "README.md") {
 		text, err := os.ReadFile(path)
@@ -47,7 +44,7 @@ func TestDocsShowWhatCommandsPrint(t *testing.T) {
 		})
 		if !*update {
 			if diff := cmp.Diff(text, want); diff != "" {
-				t.Errorf("%s is out of date; run go test . -update\n%s", path, diff)
+				t.Errorf("%s is out of date; run go test ./cmd/takt -update\n%s", path, diff)
 			}
 		} else if err := os.WriteFile(path, []byte(want), 0o600); err != nil {
 			t.Error(err)

@@ -1,4 +1,4 @@
-package cli
+package main
 
 import (
 	"errors"
@@ -12,10 +12,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/taktsim/takt/impl/atomicfile"
+	"github.com/taktsim/takt/internal/cli"
+	"github.com/taktsim/takt/spec/scenario"
 )
 
-func (p *Program) exportCommand() *cobra.Command {
+func exportCommand(p *cli.Program) *cobra.Command {
 	var out string
 	cmd := &cobra.Command{
 		Use:   "export FORMAT FILE",
@@ -27,16 +28,16 @@ Formats:
   dot  the transition diagrams of a DSAAM scenario, to standard output or the file --out`,
 		Example: `  takt export tla scenario.yaml --out model && java -cp tla2tools.jar tlc2.TLC model/MC
   takt export dot scenario.yaml | dot -Tsvg > diagrams.svg`,
-		Args:      takes("FORMAT", "FILE"),
+		Args:      cli.Takes("FORMAT", "FILE"),
 		ValidArgs: []string{"tla", "dot"},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			switch format := args[0]; {
 			case !slices.Contains(cmd.ValidArgs, format):
-				return usageError(cmd, fmt.Errorf("unknown format %q; choose from %s", format, strings.Join(cmd.ValidArgs, ", ")))
+				return cli.UsageError(cmd, fmt.Errorf("unknown format %q; choose from %s", format, strings.Join(cmd.ValidArgs, ", ")))
 			case format == "tla" && (out == "" || out == "-"):
-				return usageError(cmd, errors.New("TLA+ takes several files, so --out must name a directory"))
+				return cli.UsageError(cmd, errors.New("TLA+ takes several files, so --out must name a directory"))
 			default:
-				return p.export(format, args[1:], out)
+				return export(p, format, args[1:], out)
 			}
 		},
 	}
@@ -44,8 +45,8 @@ Formats:
 	return cmd
 }
 
-func (p *Program) export(format string, inputs []string, out string) error {
-	s, name, err := p.open(inputs)
+func export(p *cli.Program, format string, inputs []string, out string) error {
+	s, name, err := p.Open(inputs)
 	if err != nil {
 		return err
 	}
@@ -69,20 +70,26 @@ func (p *Program) export(format string, inputs []string, out string) error {
 			return err
 		}
 	}
-	p.say("wrote %s to %s", strings.Join(names, ", "), out)
+	p.Say("wrote %s to %s", strings.Join(names, ", "), out)
 	return nil
 }
 
 func writeText(path, text string, inputs []string) error {
-	if err := validateOutput(path, inputs); err != nil {
+	if err := cli.ValidateOutput(path, inputs); err != nil {
 		return err
 	}
-	err := atomicfile.Write(path, func(w io.Writer) error {
-		_, err := io.WriteString(w, text)
-		return err
-	})
-	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, err)
+	return cli.WriteText(path, text)
+}
+
+func schemaCommand(p *cli.Program) *cobra.Command {
+	return &cobra.Command{
+		Use:     "schema",
+		Short:   "Print the JSON Schema of scenario files, for editors",
+		Example: "  takt schema > takt.schema.json",
+		Args:    cli.Takes(),
+		RunE: func(*cobra.Command, []string) error {
+			_, err := io.WriteString(p.Stdout, scenario.Schema)
+			return err
+		},
 	}
-	return nil
 }

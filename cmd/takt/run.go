@@ -1,0 +1,113 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/taktsim/takt/internal/cli"
+	"github.com/taktsim/takt/internal/protocols"
+	"github.com/taktsim/takt/internal/run"
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/scenario"
+)
+
+type runFlags struct {
+	run.Options
+	until, csv, log string
+	seed            uint64
+	timeout         time.Duration
+	output          cli.OutputFlags
+}
+
+func runCommand(p *cli.Program) *cobra.Command {
+	f := runFlags{Options: run.Options{Every: time.Second}}
+	cmd := &cobra.Command{
+		Use:   "run FILE",
+		Short: "Run a scenario on takt's own implementation",
+		Long: `Run a scenario on takt's own implementation.
+
+A countup tree runs on a virtual wall clock, and reports its speed, its lags and
+who held the others back. DSAAM nodes compute the scenario's workload. The digest
+is equal whenever the results are. A run that hangs exits with 1.`,
+		Example: `  takt run scenario.yaml --until 60s --csv members.csv
+  takt run scenario.yaml --checkpoint run.snap     # Ctrl-C, and later:
+  takt run scenario.yaml --checkpoint run.snap --resume run.snap`,
+		Args: cli.Takes("FILE"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if f.Every < time.Millisecond || f.Workers < 0 {
+				return cli.UsageError(cmd, errors.New("--every must be at least 1ms, and --workers cannot be negative"))
+			}
+			if f.log != "" && f.Resume != "" {
+				return cli.UsageError(cmd, errors.New("a log must begin at the start of a run, so --log cannot go with --resume"))
+			}
+			if cmd.Flags().Changed("seed") {
+				f.Seed = &f.seed
+			}
+			return runScenario(p, &f, args)
+		},
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&f.until, "until", "", "simulated `time` at which to stop (default: up to 10,000 of the longest step)")
+	flags.StringVar(&f.Checkpoint, "checkpoint", "", "save the run to this `file` as it goes, at Ctrl-C and at its end")
+	cli.AddDuration(cmd, &f.Every, "every", "wall `time` between checkpoints (default 1s)")
+	flags.StringVar(&f.Resume, "resume", "", "go on from this checkpoint `file`")
+	flags.StringVar(&f.csv, "csv", "", "save the table to this `file`")
+	flags.StringVar(&f.log, "log", "", "write every event to this `file`, as JSON lines for audit")
+	f.output.AddTo(cmd)
+	cli.AddTimeout(cmd, &f.timeout)
+	flags.IntVar(&f.Workers, "workers", 1, "`number` of threads for DSAAM nodes, which never changes the result")
+	flags.Uint64Var(&f.seed, "seed", 1, "`number` that chooses jitter, periods and events")
+	return cmd
+}
+
+func runScenario(p *cli.Program, f *runFlags, args []string) error {
+	if err := errors.Join(cli.ValidateOutput(f.Checkpoint, args), cli.ValidateOutput(f.csv, append(args, f.Resume)), cli.ValidateOutput(f.log, args), cli.Distinct(f.Checkpoint, f.csv, f.log)); err != nil {
+		return err
+	}
+	sc, err := cli.ReadInput(p, args[0], scenario.Read)
+	if err != nil {
+		return err
+	}
+	runnable, err := protocols.Runnable(sc)
+	if err != nil {
+		return err
+	}
+	if f.until != "" {
+		f.Until = new(spec.Ticks)
+		if *f.Until, err = sc.Setup.Timebase().Parse(f.until); err != nil {
+			return fmt.Errorf("--until %w", err)
+		}
+	}
+	if f.log != "" {
+		// A log grows in place, so that a run that is killed leaves what it had.
+		log, err := os.Create(f.log)
+		if err != nil {
+			return err
+		}
+		defer log.Close()
+		f.Log = log
+	}
+	ctx, stop := cli.Interruptible(f.timeout)
+	defer stop()
+	meter := cli.NewMeter(p.Stderr)
+	f.Progress = func(reached, until spec.Ticks) {
+		meter.Show(func() string { return fmt.Sprintf("running: %.0f%%", 100*float64(reached)/float64(until)) })
+	}
+	summary, err := runnable.Run(ctx, f.Options)
+	if meter.Clear(); summary == nil {
+		return err
+	}
+	summary.File, summary.Notes = cli.InputName(args[0]), sc.Notes
+	if err == nil && summary.Verdict == spec.Inconclusive && f.Checkpoint != "" {
+		p.Say("go on with --resume %s", shellWords(f.Checkpoint))
+	}
+	if err = errors.Join(err, p.Conclude(summary, summary.Verdict, f.output)); f.csv != "" {
+		err = errors.Join(err, cli.WriteFile(f.csv, summary.WriteCSV))
+	}
+	return err
+}

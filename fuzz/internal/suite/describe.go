@@ -1,0 +1,40 @@
+package suite
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/taktsim/takt/fuzz/internal/wire"
+)
+
+// Describe puts a call in a few words.
+func Describe(c wire.Call) string {
+	r, reply := c.Request, c.Reply
+	asked, answer := strings.TrimSpace(r.Op+" "+r.Name), "ok"
+	if r.Op == "recv" {
+		asked = fmt.Sprintf("recv %s at %d (next %d, value %d)", r.Flow, r.Time, r.Next, r.Value)
+	}
+	switch {
+	case reply.Error != "":
+		answer = reply.Error
+	case r.Op == "step":
+		answer = describeStep(reply)
+	case r.Op == "await" && !reply.OK:
+		answer = fmt.Sprint("still parked at ", reply.Time)
+	case r.Op == "tick" || r.Op == "time" || r.Op == "await":
+		answer = fmt.Sprint(reply.Time)
+	case !reply.OK:
+		answer = "refused"
+	}
+	return asked + " → " + answer
+}
+
+func describeStep(r wire.Reply) string {
+	switch r.Did {
+	case "emit":
+		return fmt.Sprintf("emit %s at %d (next %d)", r.Flow, r.Time, r.Next)
+	case "consume":
+		return fmt.Sprintf("consume %s at %d (value %d)", r.Flow, r.Time, r.Value)
+	}
+	return "wait"
+}

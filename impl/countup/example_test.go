@@ -1,0 +1,44 @@
+package countup_test
+
+import (
+	"context"
+	"fmt"
+	"sync"
+
+	"github.com/taktsim/takt/impl/countup"
+	"github.com/taktsim/takt/spec/scenario"
+)
+
+// A core and two simulators each run in a goroutine, until time 100.
+func Example() {
+	tree, err := countup.New(&scenario.Countup{Members: []scenario.Member{
+		{Name: "core", Step: 10, MaxDelay: 20, Parent: -1}, {Name: "drone", Step: 1}, {Name: "camera", Step: 20},
+	}})
+	if err != nil {
+		panic(err)
+	}
+	var running sync.WaitGroup
+	for _, name := range []string{"core", "drone", "camera"} {
+		running.Go(func() {
+			for member := tree.Member(name); member.Time() < 100; {
+				if _, err := member.Await(context.Background()); err != nil {
+					panic(err)
+				}
+				// Simulate one step here.
+			}
+		})
+	}
+	running.Wait()
+	fmt.Println(tree.State().Clocks)
+	// Output: [100 100 100]
+}
+
+func ExampleMember_Stall() {
+	tree, _ := countup.New(&scenario.Countup{Members: []scenario.Member{
+		{Name: "core", Step: 10, MaxDelay: 10, Parent: -1}, {Name: "drone", Step: 10}, {Name: "camera", Step: 10},
+	}})
+	tree.Root().Countup()
+	tree.Member("drone").Countup()
+	fmt.Println(tree.Member("drone").Stall())
+	// Output: drone waits for core waits for camera, which has not taken its step
+}

@@ -1,0 +1,102 @@
+package run
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/taktsim/takt/impl/countup"
+	"github.com/taktsim/takt/internal/report"
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/scenario"
+)
+
+// Countup returns the run of a tree on a virtual wall clock.
+func Countup(setup *scenario.Countup, summary string) Runnable {
+	longest, rate := spec.Ticks(1), 0.0
+	// Countups go by the wall clock, and the slowest member sets the pace for all.
+	slowness := 0.0
+	for _, m := range setup.Members {
+		interval := float64(cmp.Or(m.Interval, m.Step))
+		longest, rate, slowness = max(longest, m.Step), rate+1/interval, max(slowness, interval/float64(m.Step))
+	}
+	wrap := func(sim *countup.Simulation, err error) (simulation[countup.SimulationState], error) {
+		return countupRun{sim}, err
+	}
+	return &plan[countup.SimulationState]{
+		header: report.Header{Model: "countup", Summary: summary, Time: setup.Time}, setup: setup, defaultUntil: defaultUntil(longest, rate*slowness),
+		start: func(seed uint64) (simulation[countup.SimulationState], error) {
+			return wrap(countup.NewSimulation(setup, seed))
+		},
+		restore: func(state countup.SimulationState) (simulation[countup.SimulationState], error) {
+			state.Tree.Setup = *setup
+			return wrap(countup.RestoreSimulation(state))
+		},
+	}
+}
+
+type countupRun struct{ *countup.Simulation }
+
+func (r countupRun) advance(ctx context.Context, until spec.Ticks, _ int) error {
+	err := r.Run(ctx, until)
+	if _, stalled := errors.AsType[*countup.Stall](err); stalled {
+		return deadlock{err}
+	}
+	return err
+}
+
+func (r countupRun) logTo(w *bufio.Writer) {
+	var starts [][]byte
+	for _, m := range r.State().Tree.Setup.Members {
+		starts = append(starts, fmt.Appendf(nil, `{"member":%s,"time":`, quoteJSON(m.Name)))
+	}
+	r.Observe = func(member int, wall float64, clock spec.Ticks) {
+		line := strconv.AppendInt(append(w.AvailableBuffer(), starts[member]...), int64(clock), 10)
+		line = strconv.AppendFloat(append(line, `,"wall":`...), math.Round(wall*1000)/1000, 'f', -1, 64)
+		_, _ = w.Write(append(line, "}\n"...))
+	}
+}
+
+func (r countupRun) span() (earliest, latest spec.Ticks) {
+	root := r.State().Tree.Clocks[0]
+	return root, root
+}
+
+// state leaves the set-up out, since a run is resumed with its scenario.
+func (r countupRun) state() countup.SimulationState {
+	state := r.State()
+	state.Tree.Setup = scenario.Countup{}
+	return state
+}
+
+func (r countupRun) summarize(s *report.Summary) (events int64, results []byte) {
+	state := r.State()
+	s.Table = report.Table{Key: "members", Columns: []string{"name", "clock", "progressed", "retained", "max_lag", "mean_lag", "held_others"}}
+	var largestLag spec.Ticks
+	var retained int64
+	for i, t := range state.Tallies {
+		countups := t.Progressed + t.Retained
+		events, retained, largestLag = events+countups, retained+t.Retained, max(largestLag, t.MaxLag)
+		results = fmt.Appendln(results, state.Tree.Clocks[i], t, state.Due[i])
+		s.Table.Rows = append(s.Table.Rows, []any{
+			state.Tree.Setup.Members[i].Name, state.Tree.Clocks[i], t.Progressed, t.Retained, t.MaxLag, report.Approximate(t.LagSum / float64(max(countups, 1))), t.HeldOthers,
+		})
+	}
+	speed := 0.0
+	if state.Wall > 0 {
+		speed = float64(state.Tree.Clocks[0]) / state.Wall
+	}
+	s.Fields["speed"], s.Fields["wall"], s.Fields["max_lag"] = speed, state.Wall, largestLag
+	s.Lines = []string{fmt.Sprintf("speed: %.4g times the wall clock; largest lag: %s", speed, s.Time.Format(largestLag))}
+	if most := slices.MaxFunc(state.Tallies, func(a, b countup.Tally) int { return cmp.Compare(a.HeldOthers, b.HeldOthers) }); retained > 0 {
+		name := state.Tree.Setup.Members[slices.Index(state.Tallies, most)].Name
+		s.Fields["bottleneck"] = name
+		s.Lines = append(s.Lines, fmt.Sprintf("%s held the others back most: %.0f%% of all waiting was for it", name, 100*float64(most.HeldOthers)/float64(retained)))
+	}
+	return events, results
+}

@@ -1,0 +1,188 @@
+// Package run drives takt's implementations on a scenario, with checkpoints.
+package run
+
+import (
+	"bufio"
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/taktsim/takt/impl/snapshot"
+	"github.com/taktsim/takt/internal/report"
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/scenario"
+)
+
+// Options say how to run.
+type Options struct {
+	// Until and Seed are nil for the default, or for those of the run that is resumed.
+	Until *spec.Ticks
+	Seed  *uint64
+	// Checkpoint is written once Every so long, and when the run stops for any reason.
+	Checkpoint string
+	Every      time.Duration
+	Resume     string
+	Workers    int
+	// Log, if set, gets every event in the form that takt audit reads.
+	Log io.Writer
+	// Progress, if set, is called from time to time.
+	Progress func(reached, until spec.Ticks)
+}
+
+// Runnable is a scenario that can be run.
+type Runnable interface {
+	Run(ctx context.Context, opts Options) (*report.Summary, error)
+}
+
+// simulation is one protocol's run, whose state is plain data of type T.
+type simulation[T any] interface {
+	// advance returns ctx's error if that ends first, and a deadlock as one.
+	advance(ctx context.Context, until spec.Ticks, workers int) error
+	// span returns the earliest and latest time that any part has reached.
+	span() (earliest, latest spec.Ticks)
+	state() T
+	// logTo has every event from now on written to w.
+	logTo(w *bufio.Writer)
+	// summarize fills in the table and lines, and returns the count of events and
+	// the results that the digest covers.
+	summarize(s *report.Summary) (events int64, results []byte)
+}
+
+// deadlock is a run that can go no further.
+type deadlock struct{ error }
+
+// plan is a Runnable.
+type plan[T any] struct {
+	header       report.Header
+	setup        scenario.Setup
+	defaultUntil spec.Ticks
+	start        func(seed uint64) (simulation[T], error)
+	restore      func(state T) (simulation[T], error)
+}
+
+// checkpoint is the root of a snapshot. Its fields, and those of each T, are a stored format.
+type checkpoint[T any] struct {
+	// Scenario is a hash of the set-up in its canonical form.
+	Scenario [sha256.Size]byte
+	Seed     uint64
+	Until    spec.Ticks
+	State    T
+}
+
+func (p *plan[T]) Run(ctx context.Context, opts Options) (*report.Summary, error) {
+	cp, sim, err := p.begin(opts)
+	if err != nil {
+		return nil, err
+	}
+	log := bufio.NewWriter(opts.Log)
+	if opts.Log != nil {
+		sim.logTo(log)
+	}
+	save := func() error {
+		if opts.Checkpoint == "" {
+			return nil
+		}
+		cp.State = sim.state()
+		return snapshot.Save(opts.Checkpoint, cp)
+	}
+	const longestSlice = 200 * time.Millisecond
+	for saved := time.Now(); ; {
+		slice, cancel := context.WithTimeout(ctx, min(opts.Every, longestSlice))
+		err = sim.advance(slice, cp.Until, opts.Workers)
+		paused := errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil
+		if cancel(); !paused {
+			break
+		}
+		if time.Since(saved) >= opts.Every {
+			if err := save(); err != nil {
+				return nil, err
+			}
+			saved = time.Now()
+		}
+		if reached, _ := sim.span(); opts.Progress != nil {
+			opts.Progress(reached, cp.Until)
+		}
+	}
+	s, err := p.conclude(ctx, cp, sim, err)
+	if err != nil {
+		return nil, err
+	}
+	if err := log.Flush(); err != nil {
+		return s, errors.Join(fmt.Errorf("cannot write the log: %w", err), save())
+	}
+	return s, save()
+}
+
+func (p *plan[T]) begin(opts Options) (*checkpoint[T], simulation[T], error) {
+	identity := sha256.Sum256([]byte(p.setup.YAML()))
+	cp := &checkpoint[T]{Scenario: identity, Seed: 1, Until: p.defaultUntil}
+	if opts.Resume != "" {
+		err := snapshot.Load(opts.Resume, cp)
+		switch {
+		case cp.Scenario != identity || errors.Is(err, snapshot.ErrMismatch):
+			return nil, nil, fmt.Errorf("%s: the checkpoint is not of this scenario", opts.Resume)
+		case err != nil:
+			return nil, nil, err
+		case opts.Seed != nil && *opts.Seed != cp.Seed:
+			return nil, nil, fmt.Errorf("%s: the run was started with the seed %d", opts.Resume, cp.Seed)
+		}
+	}
+	if opts.Seed != nil {
+		cp.Seed = *opts.Seed
+	}
+	if opts.Resume == "" {
+		sim, err := p.start(cp.Seed)
+		cp.Until = *cmp.Or(opts.Until, &cp.Until)
+		return cp, sim, err
+	}
+	sim, err := p.restore(cp.State)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%s: %w", opts.Resume, err)
+	}
+	if opts.Until != nil && *opts.Until < cp.Until {
+		if _, latest := sim.span(); latest >= *opts.Until {
+			return nil, nil, fmt.Errorf("%s: the run is already at %s, and cannot stop sooner", opts.Resume, p.header.Time.Moment(latest))
+		}
+	}
+	cp.Until = *cmp.Or(opts.Until, &cp.Until)
+	return cp, sim, nil
+}
+
+func (p *plan[T]) conclude(ctx context.Context, cp *checkpoint[T], sim simulation[T], outcome error) (*report.Summary, error) {
+	s := &report.Summary{Header: p.header, Fields: map[string]any{}}
+	events, results := sim.summarize(s)
+	reached, _ := sim.span()
+	hung, isDeadlock := errors.AsType[deadlock](outcome)
+	switch {
+	case outcome == nil:
+		s.Verdict, s.Word, reached = spec.Holds, "done", cp.Until
+	case isDeadlock:
+		s.Verdict, s.Word, s.Lines = spec.Violated, "hung", append(s.Lines, hung.Error())
+		s.Fields["deadlock"] = hung.Error()
+	case ctx.Err() != nil:
+		s.Word, s.Incomplete = "stopped", context.Cause(ctx).Error()
+	default:
+		return nil, outcome
+	}
+	digest := fmt.Sprintf("%x", sha256.Sum256(results))[:32]
+	s.How = fmt.Sprintf("at %s, %s, digest %s", p.header.Time.Moment(reached), report.Count(events, "event"), digest)
+	s.Fields["events"], s.Fields["digest"], s.Fields["time"], s.Fields["seed"] = events, digest, reached, cp.Seed
+	return s, nil
+}
+
+// defaultUntil is 10,000 of the longest step, or fewer if that would take more than
+// a few seconds at this many events for each tick.
+func defaultUntil(longest spec.Ticks, rate float64) spec.Ticks {
+	const steps, events = 10_000, 20_000_000
+	return longest * spec.Ticks(max(min(steps, events/rate/float64(longest), float64(spec.MaxTicks/2/longest)), 1))
+}
+
+func quoteJSON(name string) []byte {
+	text, _ := json.Marshal(name)
+	return text
+}
