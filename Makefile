@@ -1,9 +1,10 @@
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI := .tools/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
+PYRIGHT_VERSION := 1.1.414
 TLA_CHECKER_VERSION := 0.9.0
 TLA_CHECKER := .tools/tla-checker-$(TLA_CHECKER_VERSION)/node_modules/tla-checker
 
-.PHONY: build test race vet lint tla tla-checker bench
+.PHONY: build test race vet lint pyright tla tla-checker bench
 
 build: ## The takt binary, in bin/
 	CGO_ENABLED=0 go build -o bin/takt ./cmd/takt
@@ -19,6 +20,9 @@ vet: ## Type checks, for this system and the others that takt runs on
 	go vet -tags peers ./...
 	GOOS=darwin go vet ./...
 	GOOS=windows go vet ./...
+
+pyright: ## Type checks for the Python examples
+	npm exec --yes --package pyright@$(PYRIGHT_VERSION) -- pyright --pythonversion 3.9 examples
 
 lint: $(GOLANGCI) ## golangci-lint, on the tests too
 	$(GOLANGCI) run ./...
@@ -38,4 +42,5 @@ $(TLA_CHECKER):
 
 bench: build ## takt beside the peers that are installed, then the Go benchmarks
 	go run ./bench
-	go test -run '^$$' -bench . -benchtime 5x ./internal/protocols
+	go test -p 1 -run '^$$' -bench . -benchtime 5x ./internal/protocols ./fuzz/...
+	go test -p 1 -run '^$$' -bench . -benchtime 500ms ./impl/...

@@ -149,11 +149,12 @@ func (c *campaign) run(ctx context.Context) error {
 	for done := 0; done < c.Cases; {
 		trials := c.round(ctx, done)
 		for _, t := range trials {
+			if t.err != nil {
+				return t.err
+			}
 			if c.count(t.outcome); t.outcome.Deviation != nil {
 				c.report.Failure = c.investigate(ctx, t)
 				return nil
-			} else if t.err != nil {
-				return t.err
 			}
 		}
 		if done += len(trials); c.Progress != nil {
@@ -175,6 +176,7 @@ func (c *campaign) round(ctx context.Context, first int) []trial {
 				if trials[i] = c.try(ctx, c.suiteFor(first+i), first+i, target); trials[i].err != nil || trials[i].outcome.Deviation != nil {
 					return
 				}
+				trials[i].c, trials[i].outcome.Calls = suite.Case{}, nil
 			}
 		})
 	}
@@ -193,9 +195,9 @@ func (c *campaign) count(out suite.Outcome) {
 	switch r := c.report; {
 	case out.Skipped:
 		r.Skipped++
-	case len(out.Calls) > 0:
+	default:
 		r.Cases++
-		r.Steps += cmp.Or(out.Planned, len(out.Calls)-1)
+		r.Steps += out.Steps
 		for label, n := range out.Coverage {
 			r.Coverage[label] += n
 		}

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -128,7 +129,7 @@ func TestExampleAdapters(t *testing.T) {
 	shipped := setupOf(string(must(os.ReadFile("../examples/findings/shipped-guard.yaml"))))
 	for language, command := range examples(t) {
 		run := func(cfg fuzz.Config, flags ...string) *fuzz.Report {
-			cfg.Protocol, cfg.Command = "countup", append(command[:len(command):len(command)], flags...)
+			cfg.Protocol, cfg.Command = "countup", slices.Concat(command, flags)
 			return must(fuzz.Run(t.Context(), cfg))
 		}
 		if r := run(fuzz.Config{Workers: 2}); r.Verdict != spec.Holds || r.Skipped > 0 {

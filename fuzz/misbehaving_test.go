@@ -31,7 +31,7 @@ func TestAMisbehavingAdapterGetsAClearError(t *testing.T) {
 		`exec yes ''`:                                       {"no reply within"},
 		`exec yes '{"ok":true,"time":0}'`:                   {"more lines than it got requests"},
 		`yes | tr -d '\n'`:                                  {"longer than the limit of 64 KiB"},
-		`exec yes error >&2`:                                {"no reply within", "standard error ends with:\n    error"},
+		`yes error >&2; true`:                               {"no reply within", "standard error ends with:\n    error"},
 		`exec cat`:                                          {`has no "ok"`},
 		twoInits + `echo '{"time":"10"}'; exec sleep 600`:   {"not a whole number"},
 		twoInits + `echo '{"time":1.5}'; exec sleep 600`:    {"not a whole number"},

@@ -51,9 +51,9 @@ func (c *countupAuditor) actor(e *event) (int, error) {
 func (c *countupAuditor) awaits(i int, e *event) int {
 	parent := c.setup.Members[i].Parent
 	switch {
-	case e.time <= c.clocks[i]:
+	case e.time <= c.clocks[i] || e.time > c.clocks[i]+c.setup.Members[i].Step:
 		return -1
-	case parent >= 0 && e.time > c.clocks[parent] && e.time <= c.clocks[i]+c.setup.Members[i].Step:
+	case parent >= 0 && e.time > c.clocks[parent]:
 		return parent
 	case !c.model.Actions[i].Guard(&c.clocks):
 		return c.model.Depends(&c.clocks, i, nil)[0]

@@ -206,7 +206,7 @@ func (l *assetLog) read(ctx context.Context) error {
 		r, err := l.parse()
 		if l.unended && l.isTorn(r, err) {
 			if l.noteTorn(l.lines); err != nil {
-				break
+				continue
 			}
 			// The core's time is whole, and can still be checked.
 			r.asset = l.last.asset / l.scale.perMicrosecond
@@ -360,7 +360,10 @@ func (l *assetLog) describeStall() string {
 
 // retrace returns ticks that the model allows up to the offence, and then the one that it does not.
 func (l *assetLog) retrace() (calls []wire.Call) {
-	l.pair.Guard = scenario.Projected
+	// In microseconds, the file of the trace has the same tick as these calls.
+	if l.pair.Guard = scenario.Projected; l.pair.Time.Tick != nil {
+		l.pair.Time.Unit = "us"
+	}
 	tick := func(member int, clock spec.Ticks) []wire.Call {
 		return append(calls, wire.Call{Request: wire.Request{Op: "tick", Name: l.pair.Members[member].Name}, Reply: wire.Reply{Time: clock}})
 	}

@@ -73,6 +73,9 @@ var numbers = regexp.MustCompile(`^[\d."]+([ ,;\t|]+[\d."]+){2,}$`)
 // readHeader adopts the current line as the header, if it is one.
 func (t *table) readHeader() (bool, error) {
 	for _, separator := range []byte(",;\t| ") {
+		if separator == ' ' && bytes.ContainsAny(t.text, ",;\t|") {
+			break
+		}
 		candidate := table{lines: t.lines, separator: separator, position: [3]int{-1, -1, -1}}
 		for i, cell := range candidate.split() {
 			text, _ := textfile.Decode(cell)
@@ -146,8 +149,8 @@ func (t *table) parse() (r row, err error) {
 	}
 	// The wall clock decides no verdict, so a spreadsheet may have spoiled it.
 	if r.real = -1; t.position[realTime] >= 0 && t.position[realTime] < len(cells) {
-		if real, plain := wholeNumber(cells[t.position[realTime]]); plain {
-			r.real = real
+		if wall, plain := wholeNumber(cells[t.position[realTime]]); plain {
+			r.real = wall
 		}
 	}
 	return r, err

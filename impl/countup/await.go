@@ -72,7 +72,7 @@ func (m *Member) advanceOrPark() (spec.Ticks, obstacle, *sleeper) {
 	case nothing:
 		m.advance()
 	case itsCore:
-		m.parent.parked.Set(m.slot, int64(m.clock+m.stride))
+		m.parent.parked.Set(int(m.slot), int64(m.clock+m.stride))
 	case itsMembers:
 		m.leads.waiting = true
 	case havingLeft, endOfTime:
@@ -138,22 +138,21 @@ func (m *Member) blocker() *Member {
 	m.lock()
 	var blocker *Member
 	obstacle := m.obstacle()
-	if obstacle == itsCore {
+	switch obstacle {
+	case itsCore:
 		blocker = m.parent.self
-	} else if obstacle == itsMembers {
-		slot, _ := m.leads.shown.Min()
-		blocker = m.leads.members[slot]
+	case itsMembers:
+		blocker = m.leads.slowest()
 	}
 	m.unlock()
 	// A tail stands for a clock further down.
 	for obstacle == itsMembers && m.tree.rules.Report == scenario.Tail && blocker.leads != nil {
 		c := blocker.leads
 		c.mu.Lock()
-		slot, lowest := c.shown.Min()
-		if spec.Ticks(lowest) >= blocker.clock {
+		if c.floor() >= blocker.clock {
 			obstacle = nothing
 		} else {
-			blocker = c.members[slot]
+			blocker = c.slowest()
 		}
 		c.mu.Unlock()
 	}

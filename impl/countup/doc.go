@@ -8,8 +8,8 @@
 // says because of whom.
 //
 // Everything is safe for concurrent use, and Countup, Time, Join, Leave and State
-// are linearizable. Each core has its own lock, and keeps its members' clocks in a
-// tournament tree: a countup takes O(log n) time, and allocates nothing.
+// are linearizable. Each core has its own lock, and keeps the lowest of its members'
+// clocks in a tournament tree: a countup takes O(log n) time, and allocates nothing.
 //
 // [Simulation] runs a tree by itself, on a virtual wall clock.
 package countup

@@ -12,19 +12,26 @@ type Member struct {
 	// stride is the least by which the clock can advance: its step, or one tick if
 	// it catches up.
 	stride spec.Ticks
+	// shown is the time that its core sees.
+	shown spec.Ticks
 	// parent is nil for the root, and leads for an asset.
-	parent, leads *core
-	slot          int
-	left          bool
+	parent, leads  *core
+	slot           int32
+	isLowest, left bool
+	// What a countup does not need is elsewhere, so that a member fits a cache line.
+	*details
+}
 
+type details struct {
 	tree     *Tree
-	declared *scenario.Member
+	declared scenario.Member
 	// sleeper is made by the first Await.
 	sleeper *sleeper
 }
 
 func (m *Member) declare(t *Tree, declared scenario.Member, clock spec.Ticks) {
-	m.tree, m.declared, m.clock, m.step, m.stride = t, &declared, clock, declared.Step, declared.Step
+	m.details = &details{tree: t, declared: declared}
+	m.clock, m.shown, m.step, m.stride = clock, clock, declared.Step, declared.Step
 	if t.rules.Advance == scenario.CatchUp && !declared.IsCore() {
 		m.stride = 1
 	}
@@ -95,15 +102,12 @@ func (m *Member) obstacle() obstacle {
 	return nothing
 }
 
-func (c *core) isHeld() bool {
-	_, lowest := c.shown.Min()
-	return spec.Ticks(lowest) < c.self.clock-c.slack
-}
+func (c *core) isHeld() bool { return c.floor() < c.self.clock-c.slack }
 
 func (m *Member) advance() {
 	if m.clock += m.step; m.parent != nil {
 		m.clock = min(m.clock, m.parent.self.clock)
-		m.parent.show(m.slot, m.showing())
+		m.show()
 	}
 	if m.leads != nil {
 		m.leads.wakeMembers()
@@ -115,15 +119,21 @@ func (m *Member) showing() spec.Ticks {
 	if m.leads == nil || m.tree.rules.Report == scenario.Clock {
 		return m.clock
 	}
-	_, lowest := m.leads.shown.Min()
-	return min(m.clock, spec.Ticks(lowest))
+	return min(m.clock, m.leads.floor())
 }
 
-// show records what a member of c shows, and passes a new tail on to the cores above.
-func (c *core) show(slot int, time spec.Ticks) {
-	_, before := c.shown.Min()
-	c.shown.Set(slot, int64(time))
-	if _, lowest := c.shown.Min(); lowest == before {
+// show lets m's core see its new time.
+func (m *Member) show() {
+	if m.shown = m.showing(); m.isLowest {
+		m.parent.rerank(func() { m.parent.review(m.slot) })
+	}
+}
+
+// rerank makes a change to the ranks of c. A new floor may wake c, and is passed on
+// to the cores above as a tail.
+func (c *core) rerank(change func()) {
+	before := c.floor()
+	if change(); c.floor() == before {
 		return
 	}
 	if c.waiting && !c.isHeld() {
@@ -132,7 +142,7 @@ func (c *core) show(slot int, time spec.Ticks) {
 	}
 	if above := c.self.parent; above != nil && c.self.tree.rules.Report == scenario.Tail {
 		above.mu.Lock()
-		above.show(c.self.slot, c.self.showing())
+		c.self.show()
 		above.mu.Unlock()
 	}
 }
@@ -146,7 +156,7 @@ func (c *core) wakeMembers() {
 
 func (c *core) unpark(m *Member) {
 	if m.sleeper != nil {
-		c.parked.Set(m.slot, queue.Inactive)
+		c.parked.Set(int(m.slot), queue.Inactive)
 		m.sleeper.wake()
 	}
 }

@@ -32,12 +32,9 @@ type core struct {
 	self *Member
 	// slack is the largest lag of a member at which the core may still step.
 	slack spec.Ticks
-	// members are by slot. A slot is nil, and on the free list, after a Leave.
-	members []*Member
-	free    []int
-	// shown has the time that each member shows. parked has, for each that waits
-	// for this core, the time that it waits for.
-	shown, parked queue.Tournament
+	ranks
+	// parked has, for each member that waits for this core, the time that it waits for.
+	parked queue.Tournament
 	// waiting reports that the core itself is parked, for want of its members.
 	waiting bool
 }
@@ -70,7 +67,7 @@ func Restore(s State) (*Tree, error) {
 		m.declare(t, declared, s.Clocks[i])
 		if t.named[declared.Name] = m; i > 0 {
 			m.parent = members[declared.Parent].leads
-			m.slot, m.parent.members = len(m.parent.members), append(m.parent.members, m)
+			m.parent.add(m)
 		}
 		if m.clock < 0 || m.clock > spec.MaxTicks || (i > 0 && m.clock > m.parent.self.clock) {
 			return nil, fmt.Errorf("no run has %q at %d", declared.Name, m.clock)
@@ -84,7 +81,8 @@ func Restore(s State) (*Tree, error) {
 		}
 	}
 	for i := len(members) - 1; i > 0; i-- {
-		members[i].parent.shown.Set(members[i].slot, int64(members[i].showing()))
+		members[i].shown = members[i].showing()
+		members[i].parent.review(members[i].slot)
 	}
 	return t, nil
 }
@@ -98,7 +96,7 @@ func (t *Tree) State() State {
 	s := State{Setup: t.rules}
 	var add func(m *Member, parent int)
 	add = func(m *Member, parent int) {
-		index, declared := len(s.Clocks), *m.declared
+		index, declared := len(s.Clocks), m.declared
 		declared.Parent = parent
 		s.Setup.Members, s.Clocks = append(s.Setup.Members, declared), append(s.Clocks, m.clock)
 		for i := 0; m.leads != nil && i < len(m.leads.members); i++ {
@@ -128,7 +126,7 @@ func (m *Member) Join(name string, step spec.Ticks) (*Member, error) {
 	if c == nil {
 		return nil, fmt.Errorf("%q is an asset, and only a core can be joined", m.Name())
 	}
-	pair := scenario.Countup{Members: []scenario.Member{*m.declared, {Name: name, Step: step}}}
+	pair := scenario.Countup{Members: []scenario.Member{m.declared, {Name: name, Step: step}}}
 	pair.Members[0].Parent = -1
 	if err := pair.Validate(); err != nil {
 		return nil, err
@@ -140,15 +138,10 @@ func (m *Member) Join(name string, step spec.Ticks) (*Member, error) {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	asset := &Member{parent: c, slot: len(c.members)}
+	asset := &Member{parent: c}
 	asset.declare(t, pair.Members[1], m.clock)
-	if last := len(c.free) - 1; last >= 0 {
-		asset.slot, c.free = c.free[last], c.free[:last]
-	} else {
-		c.members = append(c.members, nil)
-	}
-	t.named[name], c.members[asset.slot] = asset, asset
-	c.show(asset.slot, asset.clock)
+	t.named[name] = asset
+	c.rerank(func() { c.add(asset) })
 	return asset, nil
 }
 
@@ -171,7 +164,7 @@ func (m *Member) Leave() error {
 	}
 	delete(t.named, m.Name())
 	c.unpark(m)
-	m.left, c.members[m.slot], c.free = true, nil, append(c.free, m.slot)
-	c.show(m.slot, queue.Inactive)
+	m.left = true
+	c.rerank(func() { c.remove(m) })
 	return nil
 }

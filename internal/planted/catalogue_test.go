@@ -13,8 +13,8 @@ type bug struct {
 var catalogue = []bug{
 	{
 		name: "off-by-one guard", protocol: "countup", steps: 2, file: "countup/member.go",
-		old: "return spec.Ticks(lowest) < c.self.clock-c.slack",
-		new: "if PLANTED { return spec.Ticks(lowest) <= c.self.clock-c.slack }; OLD",
+		old: "return c.floor() < c.self.clock-c.slack",
+		new: "if PLANTED { return c.floor() <= c.self.clock-c.slack }; OLD",
 	},
 	{
 		name: "guard without the step", protocol: "countup", steps: 2, file: "countup/tree.go",
@@ -25,8 +25,8 @@ var catalogue = []bug{
 		old: "m.clock = min(m.clock, m.parent.self.clock)", new: "if !PLANTED { OLD }",
 	},
 	{
-		name: "stale minimum", protocol: "countup", steps: 8, file: "internal/queue/tournament.go",
-		old: "at == 1 {", new: "at == 1 || (PLANTED && at < len(nodes)/2) {",
+		name: "stale minimum", protocol: "countup", steps: 8, file: "countup/ranks.go",
+		old: "lowest != nil {", new: "lowest != nil && (!PLANTED || lowest.slot == slot) {",
 	},
 	{
 		name: "stale tail", protocol: "countup", steps: 6, file: "countup/member.go",
@@ -46,7 +46,7 @@ var catalogue = []bug{
 	},
 	{
 		name: "still waits for one that left", protocol: "countup", steps: 4, file: "countup/tree.go",
-		old: "c.show(m.slot, queue.Inactive)", new: "if !PLANTED { OLD }",
+		old: "c.rerank(func() { c.remove(m) })", new: "if !PLANTED { OLD }",
 	},
 	{
 		name: "field missing from the snapshot", protocol: "countup", steps: 6, file: "countup/tree.go",

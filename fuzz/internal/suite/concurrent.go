@@ -95,7 +95,7 @@ func (s Concurrent) Run(ctx context.Context, c Case, target wire.Target) (Outcom
 		return Outcome{}, context.Cause(ctx)
 	}
 	out := s.Judge(c.Setup, append([]wire.Call{{Request: init, Reply: wire.Reply{OK: true}}}, history...))
-	out.Cost, out.Planned = waited, len(c.Ops)
+	out.Cost, out.Steps = waited, len(c.Ops)
 	// How calls overlap differs from run to run, so only what was planned is reported.
 	out.Coverage.note("a history of concurrent goroutines", true)
 	out.Coverage.note("a history with blocking waits", slices.ContainsFunc(c.Ops, func(op Op) bool { return op.Op == "await" }))

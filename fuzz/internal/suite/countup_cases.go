@@ -52,7 +52,7 @@ func (s Countup) tree(src Source, size int, scale spec.Ticks, place func(i int, 
 		isCore := i == 0
 		if i > 0 {
 			m.Parent, isCore = place(i, cores)
-			m.Name = fmt.Sprint(map[bool]string{false: "a", true: "f"}[isCore], i)
+			m.Name = fmt.Sprint("m", i)
 		}
 		if isCore {
 			m.MaxDelay, cores = m.Step, append(cores, i)
@@ -73,10 +73,10 @@ func (s Countup) tree(src Source, size int, scale spec.Ticks, place func(i int, 
 }
 
 // Schedule implements [Suite].
-func (s Countup) Schedule(src Source, setup scenario.Setup, length int) (ops []Op) {
+func (s Countup) Schedule(src Source, setup scenario.Setup, length int) []Op {
 	j := s.newJudge(setup, Coverage{})
 	members := j.setup.Members
-	pace := newPacer(src, len(members))
+	ops, pace := make([]Op, 0, length), newPacer(src, len(members))
 	for blocked := 0; len(ops) < length && blocked < 2*len(members) && j.clocks[0] < spec.MaxTicks/2; {
 		i, allBlocked := pace.next(func(i int) bool { return j.model.Actions[i].Guard(&j.clocks) })
 		if allBlocked {

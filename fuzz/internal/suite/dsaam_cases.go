@@ -148,6 +148,7 @@ func (s DSAAMNode) Setup(src Source, pinned scenario.Setup) scenario.Setup {
 func (s DSAAMNode) Schedule(src Source, setup scenario.Setup, length int) (ops []Op) {
 	flows := dsaamOf(setup).Flows
 	length = min(length, longestRun(dsaamOf(setup)))
+	ops = make([]Op, 0, length+length/4)
 	for starved := -1; len(ops) < length; {
 		if oneIn(src, 3) {
 			starved = src.IntN(2 * len(flows))
@@ -181,23 +182,7 @@ func (DSAAMSystem) Simpler(setup scenario.Setup) iter.Seq[scenario.Setup] {
 	original := dsaamOf(setup)
 	return func(yield func(scenario.Setup) bool) {
 		open := true
-		// try edits the flows, and drops those without sinks and the nodes without flows.
-		try := func(edit func(i int, f *scenario.Flow)) {
-			edited := &scenario.DSAAM{}
-			for i := 0; open && i < len(original.Flows); i++ {
-				f := original.Flows[i]
-				f.Periods = slices.Clone(f.Periods)
-				edit(i, &f)
-				var sinks []string
-				for _, sink := range f.To {
-					sinks = append(sinks, original.Nodes[sink])
-				}
-				if len(sinks) > 0 {
-					connect(edited, f, original.Nodes[f.From], sinks...)
-				}
-			}
-			open = open && yield(edited)
-		}
+		try := func(edit func(i int, f *scenario.Flow)) { open = open && yield(edited(original, edit)) }
 		tryOne := func(flow int, edit func(f *scenario.Flow)) {
 			try(func(i int, f *scenario.Flow) {
 				if i == flow {
@@ -243,4 +228,22 @@ func (DSAAMSystem) Simpler(setup scenario.Setup) iter.Seq[scenario.Setup] {
 			}
 		}
 	}
+}
+
+// edited returns a copy with each flow edited, and without the flows that then have
+// no sinks or the nodes that have no flows.
+func edited(original *scenario.DSAAM, edit func(i int, f *scenario.Flow)) *scenario.DSAAM {
+	setup := &scenario.DSAAM{}
+	for i, f := range original.Flows {
+		f.Periods = slices.Clone(f.Periods)
+		edit(i, &f)
+		var sinks []string
+		for _, sink := range f.To {
+			sinks = append(sinks, original.Nodes[sink])
+		}
+		if len(sinks) > 0 {
+			connect(setup, f, original.Nodes[f.From], sinks...)
+		}
+	}
+	return setup
 }

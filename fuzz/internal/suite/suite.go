@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/taktsim/takt/fuzz/internal/wire"
@@ -61,8 +62,8 @@ type Outcome struct {
 	// another run of the case may come out differently.
 	Cost   int
 	Varies bool
-	// Planned is the number of requests in a case whose calls vary.
-	Planned int
+	// Steps counts the requests after init or, where that varies, those planned.
+	Steps int
 }
 
 // Deviation is an answer that the model does not allow.
@@ -105,12 +106,12 @@ type judge interface {
 
 // converse runs a case, with as many requests under way as the judge allows.
 func converse(ctx context.Context, j judge, ops []Op, target wire.Target, coverage Coverage) (Outcome, error) {
-	out := Outcome{Coverage: coverage}
+	out := Outcome{Calls: make([]wire.Call, 0, len(ops)+1), Coverage: coverage}
 	for batch := []wire.Request{j.start()}; len(batch) > 0; {
 		replies, err := target.Ask(ctx, batch)
 		for i, reply := range replies {
 			out.Calls = append(out.Calls, wire.Call{Request: batch[i], Reply: reply})
-			switch {
+			switch out.Steps = len(out.Calls) - 1; {
 			case batch[i].Op == "init" && !reply.OK && !isPanic(reply):
 				return Outcome{Skipped: true}, nil
 			case reply.Error != "":
@@ -131,7 +132,7 @@ func converse(ctx context.Context, j judge, ops []Op, target wire.Target, covera
 			return out, err
 		}
 		const mostUnderWay = 1024
-		for batch = nil; len(ops) > 0 && len(batch) < mostUnderWay; ops = ops[1:] {
+		for batch = slices.Grow(batch[:0], min(len(ops), mostUnderWay)); len(ops) > 0 && len(batch) < mostUnderWay; ops = ops[1:] {
 			if len(batch) > 0 && !j.canFollow(batch[len(batch)-1], ops[0].Request) {
 				break
 			}
