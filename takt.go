@@ -1,9 +1,14 @@
-// Package takt gives a model of your own the commands and reports of the takt
-// program. To define a model, see package [spec]. To check one from Go code, such
-// as a test, see package check.
+// Package takt gives a model of your own the commands, reports and pages of the
+// takt program. To define a model, see package [spec]. To check one from Go code,
+// such as a test, see package check.
 package takt
 
 import (
+	"flag"
+	"fmt"
+	"slices"
+	"strings"
+
 	"github.com/taktsim/takt/internal/cli"
 	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/spec"
@@ -11,15 +16,50 @@ import (
 	"github.com/taktsim/takt/spec/tracefile"
 )
 
-// Main runs the process's command line, such as "check --engine random" or
-// "replay trace.json", on m, and exits with takt's statuses. The name appears in
-// help, reports and traces.
+// Main runs the process's command line, such as "check --engine random", "replay
+// trace.json" or "explore", on m, and exits with takt's statuses. The name appears
+// in help, reports and traces.
 func Main[S any](name string, m spec.Model[S]) {
-	cli.Main(cli.Source{
-		Name:  name,
-		About: "Check the model " + name + ".",
-		Open: func(*scenario.Scenario) (subject.Subject, error) {
-			return subject.New(subject.Definition[S]{Model: m, Origin: tracefile.Origin{Model: name}})
-		},
-	})
+	MainWith(name, flag.NewFlagSet(name, flag.ContinueOnError), func() (spec.Model[S], error) { return m, nil })
+}
+
+// MainWith is [Main] for a model with settings. They become flags of the commands
+// and fields of the explorer, and are saved in traces. Whenever they have been set,
+// build is called, and must copy what it needs of them.
+func MainWith[S any](name string, settings *flag.FlagSet, build func() (spec.Model[S], error)) {
+	source := cli.Source{Name: name, About: "Check the model " + name + ".", Settings: settings}
+	source.Open = func(*scenario.Scenario) (subject.Subject, error) {
+		m, err := build()
+		if err != nil {
+			return nil, err
+		}
+		var summary []string
+		settings.VisitAll(func(f *flag.Flag) { summary = append(summary, f.Name+" "+f.Value.String()) })
+		origin := tracefile.Origin{Model: name, Scenario: source.SavedSettings()}
+		return subject.New(subject.Definition[S]{Model: m, Origin: origin, Summary: strings.Join(summary, ", ")})
+	}
+	cli.Main(source)
+}
+
+// Choice defines a setting that is one of these options, by default the first.
+func Choice(settings *flag.FlagSet, name, usage string, options ...string) *string {
+	c := &choice{value: options[0], options: options}
+	settings.Var(c, name, usage+": "+strings.Join(options, ", "))
+	return &c.value
+}
+
+type choice struct {
+	value   string
+	options []string
+}
+
+func (c *choice) String() string    { return c.value }
+func (c *choice) Choices() []string { return c.options }
+
+func (c *choice) Set(value string) error {
+	if !slices.Contains(c.options, value) {
+		return fmt.Errorf("choose from %s", strings.Join(c.options, ", "))
+	}
+	c.value = value
+	return nil
 }

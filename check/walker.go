@@ -58,7 +58,7 @@ func (w *walker[S]) walk(ctx context.Context, depth int, choose func(enabled []i
 	for {
 		// This drops absolute time, so that no walk is long enough to overflow.
 		inRange := w.sys.Packing.Normalize(&state, w.slots)
-		w.enabled = enabledActions(w.sys, &state, w.enabled[:0])
+		w.enabled = w.sys.AllEnabled(&state, w.enabled[:0])
 		w.observe(&state, inRange)
 		if len(w.enabled) == 0 || len(w.actions) == depth || ctx.Err() != nil ||
 			(len(w.maxima) == 0 && !slices.Contains(w.catches, nil)) {

@@ -110,17 +110,8 @@ func (w *worker[S]) listMoves() {
 	if w.persistent != nil {
 		w.moves = w.persistent.moves(&w.state, w.moves[:0])
 	} else {
-		w.moves = enabledActions(w.s.sys, &w.state, w.moves[:0])
+		w.moves = w.s.sys.AllEnabled(&w.state, w.moves[:0])
 	}
-}
-
-func enabledActions[S any](sys *spec.System[S], s *S, dst []int32) []int32 {
-	for a := range sys.Actions {
-		if sys.Actions[a].Guard(s) {
-			dst = append(dst, int32(a))
-		}
-	}
-	return dst
 }
 
 // step takes the i-th move from the loaded state, and encodes the outcome.
@@ -157,7 +148,7 @@ func (w *worker[S]) advance(arrived func() bool) int32 {
 	if i < 0 {
 		// An exchanged state can have another persistent set.
 		sys.Packing.Unpack(w.slots, &w.state)
-		w.moves = enabledActions(sys, &w.state, w.moves[:0])
+		w.moves = sys.AllEnabled(&w.state, w.moves[:0])
 		if i = slices.IndexFunc(w.moves, try); i < 0 {
 			return -1
 		}

@@ -19,6 +19,8 @@ type (
 	Request = wire.Request
 	// Reply answers a Request.
 	Reply = wire.Reply
+	// Call is a request with its reply.
+	Call = wire.Call
 	// Member is a core or asset in a countup init.
 	Member = wire.Member
 	// Port is an input or output in a DSAAM init.

@@ -32,6 +32,9 @@ func newFailure(protocol string, setup scenario.Setup, out suite.Outcome) *Failu
 // Steps returns the number of requests after init.
 func (f *Failure) Steps() int { return len(f.calls) - 1 }
 
+// Calls returns the requests after init, with their replies.
+func (f *Failure) Calls() []Call { return f.calls[1:] }
+
 // WriteTrace stores the failure for [Replay] and [Repeat].
 func (f *Failure) WriteTrace(w io.Writer) error {
 	return tracefile.WriteCalls(w, tracefile.Origin{Model: f.protocol, Scenario: f.Setup.YAML()}, f.calls)

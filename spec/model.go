@@ -30,6 +30,9 @@ type Model[S any] struct {
 	Depends func(s *S, actor int, dst []int) []int
 	// Blocked says in words why actor has no enabled action in s.
 	Blocked func(s *S, actor int) string
+	// Label names the state of actor in a word, by which the explorer colours it.
+	// Nil or an empty word means "ready" or "blocked".
+	Label func(s *S, actor int) string
 
 	// Now returns the simulated time that s has reached.
 	Now func(s *S) Ticks
@@ -49,6 +52,9 @@ type Action[S any] struct {
 	Guard func(s *S) bool
 	// Effect changes s in place. It is called only when Guard holds.
 	Effect func(s *S)
+	// Chance, if above 0, is the probability that a random run takes the action at a
+	// step where it is enabled. It suits a fault. Searches try every action alike.
+	Chance float64
 }
 
 // Var is a named part of a state, as people see it.

@@ -21,7 +21,7 @@ func (sys *System[S]) Confirm(ctx context.Context, t *Trace) (S, error) {
 	last, err := sys.Run(ctx, t, nil)
 	p := sys.Property(t.Property)
 	switch {
-	case err != nil:
+	case err != nil || (t.Property == "" && t.Loop == 0):
 	case p == nil:
 		err = fmt.Errorf("there is no property %q", t.Property)
 	case t.Loop != 0:

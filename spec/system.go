@@ -46,6 +46,37 @@ func (sys *System[S]) Enabled(s *S, actor int) int {
 	return -1
 }
 
+// AllEnabled appends the actions that are enabled in s to dst.
+func (sys *System[S]) AllEnabled(s *S, dst []int32) []int32 {
+	for a := range sys.Actions {
+		if sys.Actions[a].Guard(s) {
+			dst = append(dst, int32(a))
+		}
+	}
+	return dst
+}
+
+// Gamble narrows enabled actions, in place, to those among which a random run
+// chooses: one whose Chance came up, or else all that have none, or else the
+// likeliest. Uniform returns numbers from 0 to below 1.
+func (sys *System[S]) Gamble(enabled []int32, uniform func() float64) []int32 {
+	ordinary, likeliest := enabled[:0], enabled[0]
+	for _, a := range enabled {
+		switch chance := sys.Actions[a].Chance; {
+		case chance <= 0:
+			ordinary = append(ordinary, a)
+		case uniform() < chance:
+			return append(enabled[:0], a)
+		case chance > sys.Actions[likeliest].Chance:
+			likeliest = a
+		}
+	}
+	if len(ordinary) == 0 {
+		return append(ordinary, likeliest)
+	}
+	return ordinary
+}
+
 // Property returns the property with this name, or nil.
 func (sys *System[S]) Property(name string) *Property[S] {
 	i := slices.IndexFunc(sys.Properties, func(p Property[S]) bool { return p.Name == name })

@@ -12,6 +12,7 @@ import (
 // It lists its steps. Where they are too many, it starts with a schedule that
 // stands for most or all of them.
 type Trace struct {
+	// Property is empty in a run that claims nothing.
 	Property string
 
 	// Schedule goes through its quotas in turn. Until one is used up, the actor of

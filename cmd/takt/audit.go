@@ -73,7 +73,7 @@ func runAudit(p *cli.Program, f *auditFlags, args []string) error {
 	if first := slices.Index(inputs, "-"); first >= 0 && slices.Contains(inputs[first+1:], "-") {
 		return errors.New("only one file can come from standard input")
 	}
-	if err := cli.ValidateOutput(f.trace, inputs); err != nil {
+	if err := cli.ValidateOutputs(inputs, f.trace, f.output.HTML); err != nil {
 		return err
 	}
 	sc, err := cli.ReadInput(p, args[0], scenario.Read)
@@ -83,16 +83,21 @@ func runAudit(p *cli.Program, f *auditFlags, args []string) error {
 	ctx, stop := cli.Interruptible(f.timeout)
 	defer stop()
 	meter := cli.NewMeter(p.Stderr)
-	result, err := audit.Run(ctx, sc.Setup, logs, audit.Options{
+	pictures := logPictures{setup: sc.Setup}
+	opts := audit.Options{
 		KeepTrace: f.trace != "",
 		Progress:  func(rows int64) { meter.Show(func() string { return "auditing: " + report.Count(rows, "row") }) },
-	})
+	}
+	if f.output.HTML != "" {
+		opts.Observe = pictures.observe
+	}
+	result, err := audit.Run(ctx, sc.Setup, logs, opts)
 	if meter.Clear(); err != nil {
 		return err
 	}
 	s := summarizeAudit(sc, len(logs), result, f.output.Full)
-	s.File = cli.InputName(args[0])
-	if err := p.Conclude(s, result.Verdict, f.output); err != nil || f.trace == "" {
+	s.File, s.Stories = cli.InputName(args[0]), pictures.finish(result.Offence)
+	if err := p.ConcludeWith(s, f.output); err != nil || f.trace == "" {
 		return err
 	}
 	// The verdict stands even without a trace.

@@ -75,7 +75,7 @@ func export(p *cli.Program, format string, inputs []string, out string) error {
 }
 
 func writeText(path, text string, inputs []string) error {
-	if err := cli.ValidateOutput(path, inputs); err != nil {
+	if err := cli.ValidateOutputs(inputs, path); err != nil {
 		return err
 	}
 	return cli.WriteText(path, text)

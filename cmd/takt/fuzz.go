@@ -15,6 +15,7 @@ import (
 
 	"github.com/taktsim/takt/fuzz"
 	"github.com/taktsim/takt/internal/cli"
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
@@ -66,7 +67,7 @@ Protocols: ` + strings.Join(fuzz.Protocols(), ", "),
 }
 
 func runFuzz(p *cli.Program, f *fuzzFlags) error {
-	if err := cli.ValidateOutput(f.trace, []string{f.scenario}); err != nil {
+	if err := cli.ValidateOutputs([]string{f.scenario}, f.trace, f.output.HTML); err != nil {
 		return err
 	}
 	if f.scenario != "" {
@@ -97,7 +98,7 @@ func runFuzz(p *cli.Program, f *fuzzFlags) error {
 	if err != nil {
 		p.Say("%v", err)
 	}
-	return p.Conclude(s, result.Verdict, f.output)
+	return p.ConcludeWith(s, f.output)
 }
 
 func summarizeFuzz(protocol string, command []string, r *fuzz.Report, full bool) *report.Summary {
@@ -113,7 +114,7 @@ func summarizeFuzz(protocol string, command []string, r *fuzz.Report, full bool)
 	if f := r.Failure; f != nil {
 		s.Lines = append([]string{"deviates after " + report.Count(f.Steps(), "step"), ""}, f.Describe(full)...)
 		maps.Copy(s.Fields, map[string]any{"steps": f.Steps(), "scenario": f.Setup.YAML(), "expected": f.Expected, "actual": f.Actual, "rule": f.Rule, "why": f.Why})
-		if f.Variant != "" {
+		if s.Stories = []*page.Story{failureStory(f)}; f.Variant != "" {
 			s.Fields["variant"] = f.Variant
 		}
 	} else if r.Verdict == spec.Holds {
@@ -147,13 +148,13 @@ func saveFailure(f *fuzz.Failure, path string, command []string, s *report.Summa
 	}
 	s.Fields["trace"], s.Fields["repeat"] = path, shellWords(repeat...)
 	s.Lines = append(s.Lines, "", "saved "+path+"; repeat it with:", "  "+shellWords(repeat...))
-	page, err := f.HistoryPage()
-	if page == nil {
+	history, err := f.HistoryPage()
+	if history == nil {
 		return err
 	}
 	pagePath := strings.TrimSuffix(path, ".json") + ".history.html"
 	s.Fields["history"], s.Lines = pagePath, append(s.Lines, "the history is drawn in "+filepath.Clean(pagePath))
-	return errors.Join(err, cli.WriteText(pagePath, string(page)))
+	return errors.Join(err, cli.WriteText(pagePath, string(history)))
 }
 
 func replayCalls(p *cli.Program, r cli.CallReplay) error {
@@ -177,7 +178,7 @@ func replayCalls(p *cli.Program, r cli.CallReplay) error {
 	if s.File = r.Name; !repeats {
 		s.Summary, s.How = "a recorded deviation", "the model judged every recorded reply again"
 	}
-	return p.Conclude(s, result.Verdict, r.Output)
+	return p.ConcludeWith(s, r.Output)
 }
 
 func adapterCommand(p *cli.Program) *cobra.Command {

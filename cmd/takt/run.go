@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -66,7 +67,8 @@ is equal whenever the results are. A run that hangs exits with 1.`,
 }
 
 func runScenario(p *cli.Program, f *runFlags, args []string) error {
-	if err := errors.Join(cli.ValidateOutput(f.Checkpoint, args), cli.ValidateOutput(f.csv, append(args, f.Resume)), cli.ValidateOutput(f.log, args), cli.Distinct(f.Checkpoint, f.csv, f.log)); err != nil {
+	outputs := []string{f.csv, f.log, f.output.HTML}
+	if err := cmp.Or(cli.ValidateOutputs(args, append(outputs, f.Checkpoint)...), cli.ValidateOutputs([]string{f.Resume}, outputs...)); err != nil {
 		return err
 	}
 	sc, err := cli.ReadInput(p, args[0], scenario.Read)
@@ -92,6 +94,7 @@ func runScenario(p *cli.Program, f *runFlags, args []string) error {
 		defer log.Close()
 		f.Log = log
 	}
+	f.Picture = f.output.HTML != ""
 	ctx, stop := cli.Interruptible(f.timeout)
 	defer stop()
 	meter := cli.NewMeter(p.Stderr)
@@ -106,7 +109,7 @@ func runScenario(p *cli.Program, f *runFlags, args []string) error {
 	if err == nil && summary.Verdict == spec.Inconclusive && f.Checkpoint != "" {
 		p.Say("go on with --resume %s", shellWords(f.Checkpoint))
 	}
-	if err = errors.Join(err, p.Conclude(summary, summary.Verdict, f.output)); f.csv != "" {
+	if err = errors.Join(err, p.ConcludeWith(summary, f.output)); f.csv != "" {
 		err = errors.Join(err, cli.WriteFile(f.csv, summary.WriteCSV))
 	}
 	return err

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/taktsim/takt/fuzz"
 	"github.com/taktsim/takt/fuzz/internal/suite"
 	"github.com/taktsim/takt/fuzz/internal/wire"
 	"github.com/taktsim/takt/spec"
@@ -30,9 +31,9 @@ type Log struct {
 type Options struct {
 	// KeepTrace keeps up to 200,000 events, for [Report.WriteTrace].
 	KeepTrace bool
-	// Observe, if set, is shown each clock that a countup log records, in ticks,
-	// with the wall time in the log's own unit.
-	Observe func(member int, wall, clock float64)
+	// Observe, if set, is shown each step up to the first offence, as the call that
+	// would have made it. Each Hakoniwa log is a run of its own, and is named.
+	Observe func(log string, step fuzz.Call)
 	// Progress, if set, is called from time to time.
 	Progress func(rows int64)
 }
@@ -67,6 +68,8 @@ type Offence struct {
 	// Why has the failed inequalities, with their numbers.
 	Why      []string
 	Deadlock bool
+	// Waits has, in a deadlock, pairs of one who waits and the one it waits for.
+	Waits [][2]string
 }
 
 // Run audits logs, which must all be of one kind. When ctx ends, the report says

@@ -94,9 +94,7 @@ func (c *countupAuditor) take(i int, e *event) (rule, why string) {
 	if parent := c.setup.Members[i].Parent; parent >= 0 {
 		c.report.MaxLag = max(c.report.MaxLag, c.clocks[parent]-c.clocks[i])
 	}
-	if c.progressed, c.clocks[i] = e.time != c.clocks[i], e.time; c.Observe != nil {
-		c.Observe(i, e.wall, float64(e.time))
-	}
+	c.progressed, c.clocks[i] = e.time != c.clocks[i], e.time
 	return rule, why
 }
 
@@ -119,17 +117,13 @@ func (c *countupAuditor) call(i int, e *event) (wire.Call, bool) {
 	return wire.Call{Request: wire.Request{Op: "tick", Name: c.setup.Members[i].Name}, Reply: wire.Reply{Time: e.time}}, c.progressed
 }
 
-func (c *countupAuditor) stuck() (why []string) {
+func (c *countupAuditor) stuck() []suite.Wait {
 	c.report.MaxLag = max(c.report.MaxLag, c.model.Measures[0].Value(&c.clocks))
 	rules := c.model
 	if c.setup.Guard == scenario.Current {
 		rules = c.current
 	}
-	sys, _ := spec.Compile(rules)
-	for _, i := range sys.Stuck(&c.clocks) {
-		why = append(why, fmt.Sprintf("%s waits for %s: %s", sys.Actors[i], sys.Actors[sys.Depends(&c.clocks, i, nil)[0]], sys.Blocked(&c.clocks, i)))
-	}
-	return why
+	return suite.Stuck(rules, &c.clocks)
 }
 
 type dsaamAuditor struct {
@@ -184,4 +178,4 @@ func (d *dsaamAuditor) call(n int, e *event) (wire.Call, bool) {
 	return wire.Call{Request: wire.Request{Op: "step", Name: d.setup.Nodes[n]}, Reply: d.step(e)}, true
 }
 
-func (d *dsaamAuditor) stuck() []string { return d.Settle() }
+func (d *dsaamAuditor) stuck() []suite.Wait { return d.Settle() }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/taktsim/takt/fuzz/internal/suite"
 	"github.com/taktsim/takt/fuzz/internal/wire"
 	"github.com/taktsim/takt/spec/scenario"
 )
@@ -23,8 +24,8 @@ type auditor interface {
 	take(actor int, e *event) (rule, why string)
 	// call returns a step that was taken as a call, if a trace needs it.
 	call(actor int, e *event) (wire.Call, bool)
-	// stuck explains why some actors can never move again, if that is so.
-	stuck() []string
+	// stuck returns the actors that can never move again.
+	stuck() []suite.Wait
 }
 
 // stream is a log with its next event.
@@ -71,9 +72,12 @@ func (a *audit) events(ctx context.Context, setup scenario.Setup, logs []*lines)
 			return err
 		}
 	}
-	if why := m.auditor.stuck(); why != nil && m.newest != nil && a.report.Offence == nil {
-		why = slices.Insert(why, 0, "no event is wrong; the logs end in a deadlock")
-		a.report.Offence = &Offence{File: m.newest.Name, Line: m.newest.lastGood, LastGood: m.newest.lastGood, Rule: "deadlock-free", Deadlock: true, Why: why}
+	if waits := m.auditor.stuck(); waits != nil && m.newest != nil && a.report.Offence == nil {
+		o := &Offence{File: m.newest.Name, Line: m.newest.lastGood, LastGood: m.newest.lastGood, Rule: "deadlock-free", Deadlock: true}
+		a.report.Offence, o.Why = o, []string{"no event is wrong; the logs end in a deadlock"}
+		for _, w := range waits {
+			o.Waits, o.Why = append(o.Waits, [2]string{w.Actor, w.For}), append(o.Why, fmt.Sprintf("%s waits for %s: %s", w.Actor, w.For, w.Reason))
+		}
 	}
 	return nil
 }
@@ -133,8 +137,14 @@ func (m *merge) choose(alone bool) *stream {
 func (m *merge) take(s *stream) bool {
 	r := m.report
 	rule, why := m.auditor.take(s.actor, &s.head)
-	if call, needed := m.auditor.call(s.actor, &s.head); m.KeepTrace && (needed || rule != "") && r.Offence == nil && len(r.calls) <= mostCalls {
-		r.calls = append(r.calls, call)
+	if (m.KeepTrace || m.Observe != nil) && r.Offence == nil {
+		call, needed := m.auditor.call(s.actor, &s.head)
+		if needed && m.Observe != nil {
+			m.Observe("", call)
+		}
+		if needed && m.KeepTrace && len(r.calls) <= mostCalls {
+			r.calls = append(r.calls, call)
+		}
 	}
 	if rule != "" && r.Offence == nil {
 		r.Offence = &Offence{File: s.Name, Line: s.number, LastGood: s.lastGood, Rule: rule, Why: []string{why}}

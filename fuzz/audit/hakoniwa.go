@@ -255,7 +255,11 @@ func (l *assetLog) check(r row) {
 		l.runs, l.last, l.movedAt = l.runs+1, row{}, -1
 	}
 	l.maxLag = max(l.maxLag, r.core-l.last.asset)
-	if broken := l.judge(&l.model, r); broken != fine {
+	broken := l.judge(&l.model, r)
+	if l.Observe != nil && l.offence == nil {
+		l.show(r, broken)
+	}
+	if broken != fine {
 		l.fitsCurrent = l.fitsCurrent && l.judge(&l.current, r) == fine
 		if l.offence == nil {
 			l.offence, l.offenceRun, l.before, l.offending = l.explain(broken, r), l.runs, l.last, r
@@ -268,9 +272,15 @@ func (l *assetLog) check(r row) {
 		}
 		l.movedAt = r.real
 	}
-	if l.last, l.lastLine = r, l.number; l.Observe != nil {
-		l.Observe(l.parent, float64(r.real), float64(r.core)/float64(l.scale.perTick))
-		l.Observe(l.member, float64(r.real), float64(r.asset)/float64(l.scale.perTick))
+	l.last, l.lastLine = r, l.number
+}
+
+// show passes on the steps of a row: the core's, and then the asset's unless the core's offends.
+func (l *assetLog) show(r row, broken breach) {
+	for i, clock := range []spec.Ticks{r.core, r.asset} {
+		if clock != []spec.Ticks{l.last.core, l.last.asset}[i] && (i == core || (broken != coreTooFarAhead && broken != coreOffItsSteps)) {
+			l.Observe(l.Name, wire.Call{Request: wire.Request{Op: "tick", Name: l.pair.Members[i].Name}, Reply: wire.Reply{Time: (clock + l.scale.perTick - 1) / l.scale.perTick}})
+		}
 	}
 }
 
@@ -342,7 +352,7 @@ func (l *assetLog) deadlockAt(now spec.Ticks) *Offence {
 		return nil
 	}
 	c, m := l.pair.Members[core].Name, l.pair.Members[asset].Name
-	return &Offence{File: l.Name, Line: max(l.lastLine, l.number), LastGood: l.lastLine, Rule: "deadlock-free", Deadlock: true, Why: []string{
+	return &Offence{File: l.Name, Line: max(l.lastLine, l.number), LastGood: l.lastLine, Rule: "deadlock-free", Deadlock: true, Waits: [][2]string{{c, m}, {m, c}}, Why: []string{
 		fmt.Sprintf("no row is wrong; the logs end in a deadlock, with %s at %s and %s at %s", c, l.scale.base.Format(now), m, l.scale.base.Format(l.last.asset)),
 		fmt.Sprintf("%s waits for %s: %s", c, m, rules.Blocked(&l.clocks, core)),
 		fmt.Sprintf("%s waits for %s: %s", m, c, rules.Blocked(&l.clocks, asset)),

@@ -59,6 +59,7 @@ Ctrl-C, --timeout and --memory end a search as inconclusive, with what it covere
 	flags.Uint64Var(&opts.Seed, "seed", 1, "`number` that chooses the random walks")
 	flags.IntVar(&opts.Walks, "walks", 0, "`number` of random walks (default: by the model's size)")
 	flags.IntVar(&opts.Depth, "depth", 0, "most `steps` in a random walk (default: by the model's size)")
+	p.Source.addSettingsTo(cmd)
 	_ = cmd.RegisterFlagCompletionFunc("engine", cobra.FixedCompletions(subject.Engines, cobra.ShellCompDirectiveNoFileComp))
 	return cmd
 }
@@ -82,7 +83,7 @@ func (f *checkFlags) validate(cmd *cobra.Command) error {
 }
 
 func (p *Program) check(f *checkFlags, args []string) error {
-	if err := f.files.validate(args); err != nil {
+	if err := ValidateOutputs(args, f.files.trace, f.files.itf, f.output.HTML); err != nil {
 		return err
 	}
 	s, name, err := p.Open(args)
@@ -102,5 +103,5 @@ func (p *Program) check(f *checkFlags, args []string) error {
 	if err := p.Conclude(result, result.Result.Verdict(), f.output); err != nil {
 		return err
 	}
-	return p.save(f.files, s, result.Counterexample())
+	return errors.Join(p.save(f.files, s, result.Counterexample()), p.WritePage(f.output, pageOf(s, result.Page)))
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
 )
@@ -50,7 +51,7 @@ Exit status: 0 holds or done, 1 violated, 2 bad input or usage, 3 inconclusive.`
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(p.checkCommand(), p.replayCommand())
+	root.AddCommand(p.checkCommand(), p.replayCommand(), p.exploreCommand())
 	if p.Source.Commands != nil {
 		root.AddCommand(p.Source.Commands(p)...)
 	}
@@ -116,10 +117,15 @@ func InputName(path string) string {
 }
 
 // OutputFlags choose the form of a result.
-type OutputFlags struct{ JSON, Full bool }
+type OutputFlags struct {
+	JSON, Full bool
+	// HTML is where to write the page, if anywhere.
+	HTML string
+}
 
 // AddTo registers the flags.
 func (o *OutputFlags) AddTo(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&o.HTML, "html", "", "also write a page with pictures to this `file`")
 	cmd.Flags().BoolVar(&o.JSON, "json", false, "print one JSON object")
 	cmd.Flags().BoolVar(&o.Full, "full", false, "show everything, with nothing folded")
 }
@@ -137,6 +143,26 @@ func (p *Program) Conclude(o Outcome, verdict spec.Status, flags OutputFlags) er
 		return o.WriteJSON(p.Stdout)
 	}
 	return o.WriteText(p.Stdout, report.Style{Full: flags.Full, Color: isTerminal(p.Stdout) && os.Getenv("NO_COLOR") == ""})
+}
+
+// WritePage writes the page that --html asks for, if it does.
+func (p *Program) WritePage(flags OutputFlags, build func() (*page.Page, error)) error {
+	if flags.HTML == "" {
+		return nil
+	}
+	built, err := build()
+	if err == nil {
+		err = WriteFile(flags.HTML, built.Write)
+	}
+	if err == nil {
+		p.Say("wrote %s", flags.HTML)
+	}
+	return err
+}
+
+// ConcludeWith is [Program.Conclude] for a summary, with its page.
+func (p *Program) ConcludeWith(s *report.Summary, flags OutputFlags) error {
+	return errors.Join(p.Conclude(s, s.Verdict, flags), p.WritePage(flags, s.Page))
 }
 
 func isTerminal(w io.Writer) bool {

@@ -70,7 +70,7 @@ model cannot follow is rejected at its first impossible step, and exits with 2.`
 }
 
 func (p *Program) replay(f *replayFlags, args, command []string) error {
-	if err := f.files.validate(args); err != nil {
+	if err := ValidateOutputs(args, f.files.trace, f.files.itf, f.output.HTML); err != nil {
 		return err
 	}
 	file, err := ReadInput(p, args[0], tracefile.Read)
@@ -102,5 +102,5 @@ func (p *Program) replay(f *replayFlags, args, command []string) error {
 	if err := p.Conclude(result, result.Status, f.output); err != nil {
 		return err
 	}
-	return p.save(f.files, s, result.Trace)
+	return errors.Join(p.save(f.files, s, result.Trace), p.WritePage(f.output, pageOf(s, result.Page)))
 }

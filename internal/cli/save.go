@@ -11,6 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/taktsim/takt/impl/atomicfile"
+	"github.com/taktsim/takt/internal/page"
+	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/spec"
 )
@@ -22,26 +24,24 @@ func (t *traceFiles) addITFTo(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&t.itf, "itf", "", "save the counterexample to this `file` as ITF, for Apalache and Quint tools")
 }
 
-// validate refuses, before any long work, a path that cannot or must not be written.
-func (t *traceFiles) validate(inputs []string) error {
-	return errors.Join(Distinct(t.trace, t.itf), ValidateOutput(t.trace, inputs), ValidateOutput(t.itf, inputs))
-}
-
-// Distinct refuses two outputs with one path. Empty paths do not count.
-func Distinct(paths ...string) error {
+// ValidateOutputs refuses, before any long work, outputs that cannot be written,
+// that are inputs, or that have one path. Empty paths do not count.
+func ValidateOutputs(inputs []string, outputs ...string) error {
 	seen := map[string]bool{}
-	for _, path := range paths {
+	for _, path := range outputs {
 		absolute, _ := filepath.Abs(path)
 		if path != "" && seen[absolute] {
 			return fmt.Errorf("two outputs are both named %s", path)
+		}
+		if err := validateOutput(path, inputs); err != nil {
+			return err
 		}
 		seen[absolute] = true
 	}
 	return nil
 }
 
-// ValidateOutput refuses a path that cannot be written, or that is one of the inputs.
-func ValidateOutput(path string, inputs []string) error {
+func validateOutput(path string, inputs []string) error {
 	if path == "" {
 		return nil
 	}
@@ -94,4 +94,11 @@ func WriteText(path, text string) error {
 		_, err := io.WriteString(w, text)
 		return err
 	})
+}
+
+// pageOf returns the builder of a page whose traces s draws.
+func pageOf(s subject.Subject, build func(report.Illustrator) (*page.Page, error)) func() (*page.Page, error) {
+	return func() (*page.Page, error) {
+		return build(func(t *spec.Trace) (*page.Story, error) { return s.Illustrate(context.Background(), t) })
+	}
 }

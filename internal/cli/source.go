@@ -1,7 +1,11 @@
 package cli
 
 import (
+	"encoding/json"
+	"flag"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -18,6 +22,8 @@ type Source struct {
 	// ReadsScenarios makes commands take a FILE. Otherwise Open is given nil.
 	ReadsScenarios bool
 	Open           func(*scenario.Scenario) (subject.Subject, error)
+	// Settings are those of a built-in model.
+	Settings *flag.FlagSet
 	// Commands, if set, returns further commands.
 	Commands func(*Program) []*cobra.Command
 	// ReplayCalls, if set, replays the record of a fuzzing failure.
@@ -61,5 +67,41 @@ func (p *Program) scenarioOf(name string, f *tracefile.File) (sc *scenario.Scena
 	if f.Model != model {
 		return nil, fmt.Errorf("%s: the trace is of the model %.40q, not of %q", name, f.Model, model)
 	}
-	return sc, nil
+	if p.Source.ReadsScenarios || f.Scenario == "" {
+		return sc, nil
+	}
+	var values map[string]string
+	if err = json.Unmarshal([]byte(f.Scenario), &values); err == nil {
+		err = p.Source.apply(values)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: its settings: %w", name, err)
+	}
+	return nil, nil
+}
+
+func (s Source) addSettingsTo(cmd *cobra.Command) {
+	if s.Settings != nil {
+		cmd.Flags().AddGoFlagSet(s.Settings)
+	}
+}
+
+// SavedSettings returns the settings as a trace carries them, or "" if there are none.
+func (s Source) SavedSettings() string {
+	values := map[string]string{}
+	s.Settings.VisitAll(func(f *flag.Flag) { values[f.Name] = f.Value.String() })
+	if len(values) == 0 {
+		return ""
+	}
+	text, _ := json.Marshal(values)
+	return string(text)
+}
+
+func (s Source) apply(values map[string]string) error {
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		if err := s.Settings.Set(name, values[name]); err != nil {
+			return fmt.Errorf("%s cannot be %.40q: %w", name, values[name], err)
+		}
+	}
+	return nil
 }

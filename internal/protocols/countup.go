@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/model/countup"
@@ -26,6 +27,13 @@ func defineCountup(setup *scenario.Countup) (subject.Definition[countup.Clocks],
 			Prove:    func(context.Context) (*spec.Result, error) { return theorem.Countup(setup) },
 			StepCost: len(setup.Members),
 			Confirm:  func(t *spec.Trace) spec.Status { return theorem.ConfirmCountup(setup, t) },
+		},
+		Picture: &subject.Picture[countup.Clocks]{
+			Begin: func(c *countup.Clocks) *page.Story { return page.NewTree(setup, *c) },
+			Step: func(story *page.Story, i int, c *countup.Clocks) page.Step {
+				return story.Countup(setup.Members[i].Name, (*c)[i])
+			},
+			FirstVar: len(setup.Members),
 		},
 		Exports: map[string]func() (map[string]string, error){
 			"tla": func() (map[string]string, error) { return tla.Countup(setup) },

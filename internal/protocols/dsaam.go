@@ -4,7 +4,9 @@ import (
 	"context"
 	"fmt"
 	"strings"
+	"sync"
 
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/model/dsaam"
@@ -32,6 +34,7 @@ func defineDSAAM(setup *scenario.DSAAM) (d subject.Definition[dsaam.State], err 
 		Confirm:  func(t *spec.Trace) spec.Status { return confirmDSAAM(setup, proof, t) },
 		StepCost: len(model.Actions),
 	}
+	d.Picture = pictureDSAAM(setup, len(model.Vars))
 	d.Facts = func() []report.Fact {
 		return []report.Fact{circuitFact(setup, proof.Circuits), {Key: "strongly_connected", Value: proof.StronglyConnected}}
 	}
@@ -53,6 +56,30 @@ func defineDSAAM(setup *scenario.DSAAM) (d subject.Definition[dsaam.State], err 
 
 func summarizeDSAAM(setup *scenario.DSAAM) string {
 	return report.Count(len(setup.Nodes), "node") + " and " + report.Count(len(setup.Flows), "flow")
+}
+
+func pictureDSAAM(setup *scenario.DSAAM, vars int) *subject.Picture[dsaam.State] {
+	edges := sync.OnceValue(func() []dsaam.Edge { return dsaam.Edges(setup) })
+	return &subject.Picture[dsaam.State]{
+		Begin: func(s *dsaam.State) *page.Story {
+			// The model's buffers hold the timestamps that follow their messages.
+			queued := make([][]spec.Ticks, len(s.Inputs))
+			for i, in := range s.Inputs {
+				queued[i] = append([]spec.Ticks{in.T}, in.B...)[:len(in.B)]
+			}
+			return page.NewNet(setup, queued)
+		},
+		Step: func(_ *page.Story, action int, s *dsaam.State) page.Step {
+			switch e := edges()[action]; e.Name {
+			case "snd":
+				return page.Sent(s.S[e.Flow], e.Input)
+			case "ec":
+				return page.Step{Takes: &e.Input}
+			}
+			return page.Step{}
+		},
+		FirstVar: vars - len(setup.Nodes),
+	}
 }
 
 func circuitFact(setup *scenario.DSAAM, circuits []theorem.Circuit) report.Fact {

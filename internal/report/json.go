@@ -87,6 +87,8 @@ func (r *Replay) WriteJSON(w io.Writer) error {
 	object := r.object(r.Status, r.Incomplete)
 	if r.Story != nil {
 		object["steps"], object["executed"] = r.Story.Steps, !r.ByTheorem
+	}
+	if r.Story != nil && !r.Story.Plain {
 		object["properties"] = []propertyJSON{propertyOf(spec.Finding{Name: r.Trace.Property, Status: r.Status}, r.Claim)}
 	}
 	return writeJSON(w, object)

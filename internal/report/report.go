@@ -5,6 +5,7 @@ package report
 import (
 	"math/big"
 
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/spec"
 )
 
@@ -64,7 +65,9 @@ type Advice struct {
 
 // Story is a trace, told for a reader.
 type Story struct {
-	Kind  spec.Kind
+	Kind spec.Kind
+	// Plain marks a run that claims nothing.
+	Plain bool
 	Steps *big.Int
 	Loop  int
 	// Time is the simulated time at the end, if the model has one.
@@ -89,11 +92,7 @@ type Story struct {
 const MostWaits = 1000
 
 // Wait is why an actor cannot move.
-type Wait struct {
-	Actor  string   `json:"name"`
-	For    []string `json:"waits_for,omitempty"`
-	Reason string   `json:"reason,omitempty"`
-}
+type Wait = page.Wait
 
 // Change is a variable's value before and after.
 type Change struct {

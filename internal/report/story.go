@@ -7,7 +7,7 @@ import (
 )
 
 // tell writes a story under the names of the properties that it concerns.
-func (p *page) tell(names string, s *Story, shortest bool) {
+func (p *printer) tell(names string, s *Story, shortest bool) {
 	p.line("%s: %s", names, p.headline(s, shortest))
 	if s.Schedule != nil {
 		p.line("  too many to list; the schedule is %s", p.list(len(s.Schedule), 3, func(i int) string {
@@ -28,7 +28,7 @@ func (p *page) tell(names string, s *Story, shortest bool) {
 	p.waits(s)
 }
 
-func (p *page) headline(s *Story, shortest bool) string {
+func (p *printer) headline(s *Story, shortest bool) string {
 	if s.Kind == spec.Initially {
 		return "not met"
 	}
@@ -40,6 +40,8 @@ func (p *page) headline(s *Story, shortest bool) string {
 		text = "hangs"
 	} else if s.Kind == spec.Sometimes {
 		text = "is met"
+	} else if s.Plain {
+		text = "ends"
 	}
 	if s.Steps.Sign() == 0 {
 		return text + " at the start"
@@ -53,7 +55,7 @@ func (p *page) headline(s *Story, shortest bool) string {
 	return text
 }
 
-func (p *page) passages(s *Story) {
+func (p *printer) passages(s *Story) {
 	labels := make([]string, len(s.Passages))
 	labelWidth, actionWidth := 0, 0
 	for i, passage := range s.Passages {
@@ -85,7 +87,7 @@ func (p *page) passages(s *Story) {
 	}
 }
 
-func (p *page) waits(s *Story) {
+func (p *printer) waits(s *Story) {
 	shown := min(p.shown(s.Blocked, 8), len(s.Waits))
 	for _, wait := range s.Waits[:shown] {
 		text := wait.Actor + " is blocked"
@@ -104,7 +106,7 @@ func (p *page) waits(s *Story) {
 	}
 }
 
-func (p *page) advise(advice []Advice) {
+func (p *printer) advise(advice []Advice) {
 	shown := p.shown(len(advice), 5)
 	for _, a := range advice[:shown] {
 		p.line("  cure: %s", a.Text)

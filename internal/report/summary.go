@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"io"
@@ -8,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/spec"
 )
 
@@ -23,6 +25,9 @@ type Summary struct {
 	Incomplete string
 	// Fields are added to the JSON.
 	Fields map[string]any
+	// Stories and Heat are for the page.
+	Stories []*page.Story
+	Heat    []page.Heat
 }
 
 // Table has a row for each member, node or setting. A cell is a string, an
@@ -39,17 +44,14 @@ type Approximate float64
 
 // WriteText writes the first rows of the table, the lines and the verdict.
 func (s *Summary) WriteText(w io.Writer, style Style) error {
-	p := newPage(w, style, s.Header)
+	p := newPrinter(w, style, s.Header)
 	if len(s.Table.Rows) > 0 {
 		p.table(s.Table)
 	}
 	for _, line := range s.Lines {
 		p.line("%s", Printable(line))
 	}
-	word := s.Word
-	if word == "" {
-		word = s.Verdict.String()
-	}
+	word := cmp.Or(s.Word, s.Verdict.String())
 	p.line("")
 	p.line("%s (%s)", p.paint(s.Verdict, word), s.How)
 	if s.Incomplete != "" {
@@ -58,7 +60,7 @@ func (s *Summary) WriteText(w io.Writer, style Style) error {
 	return p.Flush()
 }
 
-func (p *page) table(t Table) {
+func (p *printer) table(t Table) {
 	cells := [][]string{nil}
 	for _, column := range t.Columns {
 		cells[0] = append(cells[0], strings.ReplaceAll(column, "_", " "))
@@ -92,12 +94,14 @@ func (p *page) table(t Table) {
 	}
 }
 
-func (p *page) cell(cell any) string {
+func (p *printer) cell(cell any) string {
 	switch v := cell.(type) {
 	case int, int64:
 		return Number(v)
 	case float64:
 		return strconv.FormatFloat(v, 'g', 4, 64)
+	case nil:
+		return "-"
 	case Approximate:
 		return Roughly(p.time, float64(v))
 	}

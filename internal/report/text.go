@@ -13,7 +13,7 @@ import (
 // WriteText lists the properties, tells each distinct counterexample, and ends
 // with the verdict.
 func (c *Check) WriteText(w io.Writer, style Style) error {
-	p := newPage(w, style, c.Header)
+	p := newPrinter(w, style, c.Header)
 	findings := c.Result.Findings
 	width := 0
 	for _, f := range findings {
@@ -38,30 +38,14 @@ func (c *Check) WriteText(w io.Writer, style Style) error {
 			p.line("  and %s more", Number(len(fact.Lines)-shown))
 		}
 	}
-	told := make([]bool, len(findings))
-	for i, f := range findings {
-		told[i] = f.Status != spec.Violated || (f.Advisory && !style.Full)
-	}
-	for i, f := range findings {
-		if told[i] {
-			continue
-		}
-		names, claim := []string{f.Name}, c.Claims[i]
-		for k := i + 1; k < len(findings); k++ {
-			if !told[k] && c.sameStory(i, k) {
-				told[k], names = true, append(names, findings[k].Name)
-				if len(claim.Advice) == 0 {
-					claim.Advice = c.Claims[k].Advice
-				}
-			}
-		}
+	for _, g := range c.groups(style.Full) {
 		p.line("")
-		if claim.Story == nil {
-			p.line("%s: %s", strings.Join(names, ", "), f.Reason)
+		if f := findings[g.first]; g.claim.Story == nil {
+			p.line("%s: %s", g.names, f.Reason)
 		} else {
-			p.tell(strings.Join(names, ", "), claim.Story, f.Shortest)
+			p.tell(g.names, g.claim.Story, f.Shortest)
 		}
-		p.advise(claim.Advice)
+		p.advise(g.claim.Advice)
 	}
 	p.line("")
 	p.line("%s (%s)", p.paint(c.Result.Verdict(), c.Result.Verdict().String()), c.coverage())
@@ -71,7 +55,7 @@ func (c *Check) WriteText(w io.Writer, style Style) error {
 	return p.Flush()
 }
 
-func (c *Check) writeFinding(p *page, f spec.Finding, claim Claim, width int) {
+func (c *Check) writeFinding(p *printer, f spec.Finding, claim Claim, width int) {
 	status, label := f.Status, f.Status.String()
 	switch {
 	case status == spec.Inconclusive:
@@ -84,6 +68,28 @@ func (c *Check) writeFinding(p *page, f spec.Finding, claim Claim, width int) {
 	if p.Full && f.Status == spec.Holds && f.Reason != "" {
 		p.line("  %8s  %-*s  (%s)", "", width, "", f.Reason)
 	}
+}
+
+// group is violated properties that have one story.
+type group struct {
+	first int
+	names string
+	claim Claim
+}
+
+func (c *Check) groups(advisory bool) (groups []group) {
+	for i, f := range c.Result.Findings {
+		if f.Status != spec.Violated || (f.Advisory && !advisory) {
+			continue
+		}
+		k := slices.IndexFunc(groups, func(g group) bool { return c.sameStory(g.first, i) })
+		if k < 0 {
+			groups = append(groups, group{i, f.Name, c.Claims[i]})
+		} else if groups[k].names += ", " + f.Name; len(groups[k].claim.Advice) == 0 {
+			groups[k].claim.Advice = c.Claims[i].Advice
+		}
+	}
+	return groups
 }
 
 func (c *Check) sameStory(i, k int) bool {
@@ -125,18 +131,28 @@ func (c *Check) coverage() string {
 
 // WriteText tells the trace, and ends with the verdict.
 func (r *Replay) WriteText(w io.Writer, style Style) error {
-	p := newPage(w, style, r.Header)
+	p := newPrinter(w, style, r.Header)
 	how := r.Incomplete
 	if r.Story != nil {
-		p.line("%s claims: %s", r.Trace.Property, cmp.Or(r.Text, "(no text)"))
+		if r.Text != "" {
+			p.line("%s claims: %s", r.Trace.Property, r.Text)
+		}
 		p.line("")
-		p.tell(r.Trace.Property, r.Story, false)
+		p.tell(cmp.Or(r.Trace.Property, "the run"), r.Story, false)
 		p.advise(r.Advice)
 		if how = "the model took every step of the trace"; r.ByTheorem {
 			how = "too long to execute; a theorem confirms that the schedule reaches this state"
 		}
 	}
 	p.line("")
-	p.line("%s (%s)", p.paint(r.Status, r.Status.String()), how)
+	p.line("%s (%s)", p.paint(r.Status, r.word()), how)
 	return p.Flush()
+}
+
+// word is the verdict, except for a run that claims nothing.
+func (r *Replay) word() string {
+	if r.Trace != nil && r.Trace.Property == "" {
+		return "done"
+	}
+	return r.Status.String()
 }

@@ -11,6 +11,7 @@ import (
 	"strconv"
 
 	"github.com/taktsim/takt/impl/countup"
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
@@ -44,22 +45,32 @@ type countupRun struct{ *countup.Simulation }
 
 func (r countupRun) advance(ctx context.Context, until spec.Ticks, _ int) error {
 	err := r.Run(ctx, until)
-	if _, stalled := errors.AsType[*countup.Stall](err); stalled {
-		return deadlock{err}
+	if stall, stalled := errors.AsType[*countup.Stall](err); stalled {
+		return newDeadlock(err, stall.Chain)
 	}
 	return err
 }
 
-func (r countupRun) logTo(w *bufio.Writer) {
+func (r countupRun) observe(log *bufio.Writer, picture bool) (story *page.Story) {
+	tree := r.State().Tree
 	var starts [][]byte
-	for _, m := range r.State().Tree.Setup.Members {
+	for _, m := range tree.Setup.Members {
 		starts = append(starts, fmt.Appendf(nil, `{"member":%s,"time":`, quoteJSON(m.Name)))
 	}
-	r.Observe = func(member int, wall float64, clock spec.Ticks) {
-		line := strconv.AppendInt(append(w.AvailableBuffer(), starts[member]...), int64(clock), 10)
-		line = strconv.AppendFloat(append(line, `,"wall":`...), math.Round(wall*1000)/1000, 'f', -1, 64)
-		_, _ = w.Write(append(line, "}\n"...))
+	if picture {
+		story = page.NewTree(&tree.Setup, tree.Clocks)
 	}
+	r.Observe = func(member int, wall float64, clock spec.Ticks) {
+		if story != nil && clock != tree.Clocks[member] {
+			story.Add(story.Countup(tree.Setup.Members[member].Name, clock))
+		}
+		if tree.Clocks[member] = clock; log != nil {
+			line := strconv.AppendInt(append(log.AvailableBuffer(), starts[member]...), int64(clock), 10)
+			line = strconv.AppendFloat(append(line, `,"wall":`...), math.Round(wall*1000)/1000, 'f', -1, 64)
+			_, _ = log.Write(append(line, "}\n"...))
+		}
+	}
+	return story
 }
 
 func (r countupRun) span() (earliest, latest spec.Ticks) {

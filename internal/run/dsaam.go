@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/taktsim/takt/impl/dsaam"
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
@@ -152,13 +153,25 @@ func (r *dsaamRun[P, W]) handlers() (handlers []dsaam.Handler[P]) {
 
 func (r *dsaamRun[P, W]) advance(ctx context.Context, until spec.Ticks, workers int) error {
 	err := r.system.Run(ctx, until, workers)
-	if _, hung := errors.AsType[*dsaam.Deadlock](err); hung {
-		return deadlock{err}
+	if circuit, hung := errors.AsType[*dsaam.Deadlock](err); hung {
+		return newDeadlock(err, append(circuit.Nodes, circuit.Nodes[0]))
 	}
 	return err
 }
 
-func (r *dsaamRun[P, W]) logTo(w *bufio.Writer) {
+func (r *dsaamRun[P, W]) observe(w *bufio.Writer, picture bool) (story *page.Story) {
+	if picture {
+		var queued [][]spec.Ticks
+		for _, flow := range r.system.State().Flows {
+			for _, buffer := range flow.Buffers {
+				queued = append(queued, nil)
+				for _, m := range buffer {
+					queued[len(queued)-1] = append(queued[len(queued)-1], m.Time)
+				}
+			}
+		}
+		story = page.NewNet(r.setup, queued)
+	}
 	var nodes, flows [][]byte
 	for _, name := range r.setup.Nodes {
 		nodes = append(nodes, quoteJSON(name))
@@ -170,12 +183,16 @@ func (r *dsaamRun[P, W]) logTo(w *bufio.Writer) {
 	r.system.Observe(func(node int, task dsaam.Task, next spec.Ticks) {
 		writing.Lock()
 		defer writing.Unlock()
-		if task.Emits {
+		if story != nil {
+			story.Add(story.Message(r.setup.Nodes[node], task.Emits, r.setup.Flows[task.Flow].Name, task.Time))
+		}
+		if w != nil && task.Emits {
 			_, _ = fmt.Fprintf(w, `{"node":%s,"did":"emit","flow":%s,"time":%d,"next":%d}`+"\n", nodes[node], flows[task.Flow], task.Time, next)
-		} else {
+		} else if w != nil {
 			_, _ = fmt.Fprintf(w, `{"node":%s,"did":"consume","flow":%s,"time":%d}`+"\n", nodes[node], flows[task.Flow], task.Time)
 		}
 	})
+	return story
 }
 
 func (r *dsaamRun[P, W]) span() (earliest, latest spec.Ticks) {

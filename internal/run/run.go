@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/taktsim/takt/impl/snapshot"
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
@@ -30,6 +31,9 @@ type Options struct {
 	Workers    int
 	// Log, if set, gets every event in the form that takt audit reads.
 	Log io.Writer
+	// Picture keeps the last events, for a page. The run then has one worker, so
+	// that their order is always the same.
+	Picture bool
 	// Progress, if set, is called from time to time.
 	Progress func(reached, until spec.Ticks)
 }
@@ -46,15 +50,28 @@ type simulation[T any] interface {
 	// span returns the earliest and latest time that any part has reached.
 	span() (earliest, latest spec.Ticks)
 	state() T
-	// logTo has every event from now on written to w.
-	logTo(w *bufio.Writer)
+	// observe has every event from now on written to log, unless that is nil, and
+	// added to a story if one is wanted.
+	observe(log *bufio.Writer, picture bool) *page.Story
 	// summarize fills in the table and lines, and returns the count of events and
 	// the results that the digest covers.
 	summarize(s *report.Summary) (events int64, results []byte)
 }
 
 // deadlock is a run that can go no further.
-type deadlock struct{ error }
+type deadlock struct {
+	error
+	waits []page.Wait
+}
+
+// newDeadlock is for a chain of actors of which each waits for the next.
+func newDeadlock(err error, chain []string) deadlock {
+	d := deadlock{error: err}
+	for i, name := range chain[1:] {
+		d.waits = append(d.waits, page.Wait{Actor: chain[i], For: []string{name}})
+	}
+	return d
+}
 
 // plan is a Runnable.
 type plan[T any] struct {
@@ -79,9 +96,16 @@ func (p *plan[T]) Run(ctx context.Context, opts Options) (*report.Summary, error
 	if err != nil {
 		return nil, err
 	}
-	log := bufio.NewWriter(opts.Log)
+	var log *bufio.Writer
+	var story *page.Story
 	if opts.Log != nil {
-		sim.logTo(log)
+		log = bufio.NewWriter(opts.Log)
+	}
+	if opts.Picture {
+		opts.Workers = 1
+	}
+	if log != nil || opts.Picture {
+		story = sim.observe(log, opts.Picture)
 	}
 	save := func() error {
 		if opts.Checkpoint == "" {
@@ -108,12 +132,19 @@ func (p *plan[T]) Run(ctx context.Context, opts Options) (*report.Summary, error
 			opts.Progress(reached, cp.Until)
 		}
 	}
+	hung, _ := errors.AsType[deadlock](err)
 	s, err := p.conclude(ctx, cp, sim, err)
 	if err != nil {
 		return nil, err
 	}
-	if err := log.Flush(); err != nil {
-		return s, errors.Join(fmt.Errorf("cannot write the log: %w", err), save())
+	if story != nil {
+		story.Title, s.Stories = "the end of the run", []*page.Story{story}
+		if hung.error != nil {
+			story.Ending, story.Waits = []string{hung.Error()}, hung.waits
+		}
+	}
+	if log != nil && log.Flush() != nil {
+		return s, errors.Join(fmt.Errorf("cannot write the log: %w", log.Flush()), save())
 	}
 	return s, save()
 }

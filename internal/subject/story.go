@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/taktsim/takt/internal/explore"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
 )
@@ -20,6 +21,9 @@ func (b *bound[S]) narrate(ctx context.Context, t *spec.Trace, full bool) (*repo
 		story.Time = new(b.sys.Now(&last))
 	}
 	p := b.sys.Property(t.Property)
+	if story.Plain = p == nil; story.Plain {
+		return story, nil
+	}
 	story.Kind = p.Kind
 	if p.Explain != nil {
 		story.Explanation = strings.TrimSpace(p.Explain(&last))
@@ -110,14 +114,7 @@ func (b *bound[S]) describeWaits(s *S, actors []string, story *report.Story) {
 	}
 	blocked = slices.Concat(causes, slices.DeleteFunc(blocked, func(actor int) bool { return isCause[actor] }))
 	for _, actor := range blocked[:min(len(blocked), report.MostWaits)] {
-		wait := report.Wait{Actor: b.sys.Actors[actor]}
-		for _, other := range waitsFor[actor] {
-			wait.For = append(wait.For, b.sys.Actors[other])
-		}
-		if b.sys.Blocked != nil {
-			wait.Reason = b.sys.Blocked(s, actor)
-		}
-		story.Waits = append(story.Waits, wait)
+		story.Waits = append(story.Waits, explore.WaitOf(b.sys, s, actor))
 	}
 }
 

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/taktsim/takt/check"
+	"github.com/taktsim/takt/internal/explore"
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/tracefile"
@@ -20,7 +22,9 @@ type Subject interface {
 	Check(ctx context.Context, req Request) (*report.Check, error)
 	// Replay confirms a stored trace. If full, no step is folded away.
 	Replay(ctx context.Context, f *tracefile.File, full bool) (*report.Replay, error)
-	WriteTrace(ctx context.Context, w io.Writer, t *spec.Trace) error
+	explore.Model
+	// Illustrate draws a valid trace, or any short run for nil.
+	Illustrate(ctx context.Context, t *spec.Trace) (*page.Story, error)
 	WriteITF(ctx context.Context, w io.Writer, t *spec.Trace) error
 	// Export returns the model in another notation, as file names and contents.
 	Export(format string) (map[string]string, error)
@@ -46,6 +50,8 @@ type Definition[S any] struct {
 	Notes   []string
 	// Theory is nil if the model has no theorems.
 	Theory *Theory
+	// Picture is nil for a model that is drawn by its actors and variables alone.
+	Picture *Picture[S]
 	// Facts returns what is known of the set-up whichever engine runs. It may be nil.
 	Facts func() []report.Fact
 	// Exports write the model for other tools, by format.
@@ -146,12 +152,14 @@ func (b *bound[S]) Replay(ctx context.Context, f *tracefile.File, full bool) (*r
 	} else if err != nil {
 		return nil, err
 	}
-	p := b.sys.Property(trace.Property)
-	r.Trace, r.Text, r.Status = trace, p.Text, spec.Violated
-	if p.Kind == spec.Sometimes {
-		r.Status = spec.Holds
-	} else if b.Advise != nil {
-		r.Advice = b.Advise(p.Name)
+	r.Trace, r.Status = trace, spec.Holds
+	if p := b.sys.Property(trace.Property); p != nil {
+		if r.Text = p.Text; p.Kind != spec.Sometimes {
+			r.Status = spec.Violated
+		}
+	}
+	if r.Status == spec.Violated && b.Advise != nil {
+		r.Advice = b.Advise(trace.Property)
 	}
 	r.Story, err = b.narrate(context.WithoutCancel(ctx), trace, full)
 	return r, err

@@ -72,7 +72,8 @@ func New(setup *scenario.DSAAM) (spec.Model[State], error) {
 	m := spec.Model[State]{
 		Init: sys.initial, Properties: sys.claims(), Vars: sys.vars(), Restore: sys.restore,
 		Packing: newPacker(sys).packing(), Depends: sys.depends, Blocked: sys.explainBlocked,
-		Now: leastTimestamp, Time: sys.time,
+		Label: func(s *State, n int) string { return []string{"waiting", "consuming", "emitting"}[s.Nodes[n].Vertex] },
+		Now:   leastTimestamp, Time: sys.time,
 	}
 	for _, e := range sys.edges() {
 		m.Actions = append(m.Actions, e.action)

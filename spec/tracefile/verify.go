@@ -21,7 +21,7 @@ import (
 // it leads to Reached. If that is nil, it is executed all the same.
 func Verify[S any](ctx context.Context, f *File, sys *spec.System[S], confirmSchedule func(*spec.Trace) error) (*spec.Trace, error) {
 	trace := f.trace
-	if sys.Property(trace.Property) == nil {
+	if trace.Property != "" && sys.Property(trace.Property) == nil {
 		return nil, f.errorAt(f.offsets["property"], "%s has no property %.40q", f.Model, trace.Property)
 	}
 	if f.tick != "" && f.tick != sys.Time.Format(1) {

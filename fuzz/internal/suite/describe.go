@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/taktsim/takt/fuzz/internal/wire"
+	"github.com/taktsim/takt/spec"
 )
 
 // Describe puts a call in a few words.
@@ -37,4 +38,16 @@ func describeStep(r wire.Reply) string {
 		return fmt.Sprintf("consume %s at %d (value %d)", r.Flow, r.Time, r.Value)
 	}
 	return "wait"
+}
+
+// Wait is an actor that waits for another, and why.
+type Wait struct{ Actor, For, Reason string }
+
+// Stuck returns the actors of a protocol's model that can never move again.
+func Stuck[S any](m spec.Model[S], s *S) (waits []Wait) {
+	sys, _ := spec.Compile(m)
+	for _, actor := range sys.Stuck(s) {
+		waits = append(waits, Wait{sys.Actors[actor], sys.Actors[sys.Depends(s, actor, nil)[0]], sys.Blocked(s, actor)})
+	}
+	return waits
 }

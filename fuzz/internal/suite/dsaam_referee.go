@@ -127,17 +127,13 @@ func (r *Referee) Awaits(node int, step wire.Reply) int {
 
 // Settle lets each node that has to wait select its input. It returns those that
 // then wait for ever, each with the reason, and ends the referee's use.
-func (r *Referee) Settle() (stuck []string) {
+func (r *Referee) Settle() []Wait {
 	for node := range r.byNode {
 		if choices := r.choices(node); len(choices) > 0 && !slices.ContainsFunc(choices, func(i int) bool { return len(r.state.Inputs[i].B) > 0 }) {
 			r.take(r.inputs[choices[0]].bc)
 		}
 	}
-	sys, _ := spec.Compile(r.model)
-	for _, node := range sys.Stuck(&r.state) {
-		stuck = append(stuck, fmt.Sprintf("%s waits for %s: %s", sys.Actors[node], sys.Actors[sys.Depends(&r.state, node, nil)[0]], sys.Blocked(&r.state, node)))
-	}
-	return stuck
+	return Stuck(r.model, &r.state)
 }
 
 // wouldBlock reports that a be or bc is enabled, but cannot be seen through now.

@@ -19,15 +19,15 @@ type Style struct {
 	Full bool
 }
 
-// page writes lines of text. Its writer keeps the first error.
-type page struct {
+// printer writes lines of text. Its writer keeps the first error.
+type printer struct {
 	*bufio.Writer
 	Style
 	time spec.Timebase
 }
 
-func newPage(w io.Writer, style Style, h Header) *page {
-	p := &page{Writer: bufio.NewWriter(w), Style: style, time: h.Time}
+func newPrinter(w io.Writer, style Style, h Header) *printer {
+	p := &printer{Writer: bufio.NewWriter(w), Style: style, time: h.Time}
 	title := h.Model
 	if h.Summary != "" {
 		title += ", " + h.Summary
@@ -42,12 +42,12 @@ func newPage(w io.Writer, style Style, h Header) *page {
 	return p
 }
 
-func (p *page) line(format string, args ...any) {
+func (p *printer) line(format string, args ...any) {
 	_, _ = p.WriteString(strings.TrimRight(fmt.Sprintf(format, args...), " ") + "\n")
 }
 
 // paint colours text by status. The words always say the same as the colour.
-func (p *page) paint(status spec.Status, text string) string {
+func (p *printer) paint(status spec.Status, text string) string {
 	if !p.Color {
 		return text
 	}
@@ -56,7 +56,7 @@ func (p *page) paint(status spec.Status, text string) string {
 }
 
 // shown returns how many of n items to list, where up to most read well.
-func (p *page) shown(n, most int) int {
+func (p *printer) shown(n, most int) int {
 	if p.Full || n <= most+1 {
 		return n
 	}
@@ -64,7 +64,7 @@ func (p *page) shown(n, most int) int {
 }
 
 // list joins the first few of n items.
-func (p *page) list(n, most int, item func(i int) string) string {
+func (p *printer) list(n, most int, item func(i int) string) string {
 	var items []string
 	for i := range p.shown(n, most) {
 		items = append(items, item(i))
@@ -75,8 +75,10 @@ func (p *page) list(n, most int, item func(i int) string) string {
 	return strings.Join(items, ", ")
 }
 
-// value writes the value of a variable.
-func (p *page) value(value any) string {
+// Value writes the value of a variable.
+func Value(base spec.Timebase, value any) string { return (&printer{time: base}).value(value) }
+
+func (p *printer) value(value any) string {
 	switch v := value.(type) {
 	case spec.Ticks:
 		return p.time.Format(v)
