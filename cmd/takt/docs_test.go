@@ -19,8 +19,11 @@ func takt(stdin string, args ...string) (output string, status int) {
 		Source: source,
 	}
 	status = p.Run(args)
-	return out.String(), status
+	return progressLine.ReplaceAllString(out.String(), ""), status
 }
+
+// progressLine is what a slow machine adds to the output.
+var progressLine = regexp.MustCompile(`(?m)^\w+ing: .*\(\w+s\)\n`)
 
 func eachPage(t *testing.T, visit func(path, text string)) {
 	t.Chdir("../..")

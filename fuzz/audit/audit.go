@@ -103,7 +103,7 @@ func Run(ctx context.Context, setup scenario.Setup, logs []Log, opts Options) (*
 	case len(tables) > 0:
 		err = a.hakoniwa(ctx, tree, tables)
 	case len(events) > 0:
-		err = a.events(ctx, setup, events)
+		err = a.events(ctx, setup, events, len(logs) == 1)
 	}
 	switch r := a.report; {
 	case r.Offence != nil:

@@ -17,13 +17,13 @@ type countupAuditor struct {
 	model, current spec.Model[countup.Clocks]
 	clocks         countup.Clocks
 	indexOf        map[string]int
-	// ordered reports that the order of all events is known.
-	ordered bool
+	// ordered reports that the order between the events of two members is known.
+	ordered func(a, b int) bool
 	// progressed is of the last event. fitsCurrent is of all so far.
 	progressed, fitsCurrent bool
 }
 
-func newCountupAuditor(a *audit, setup *scenario.Countup, ordered bool) *countupAuditor {
+func newCountupAuditor(a *audit, setup *scenario.Countup, ordered func(a, b int) bool) *countupAuditor {
 	c := &countupAuditor{audit: a, setup: setup, indexOf: map[string]int{}, ordered: ordered, fitsCurrent: true}
 	// (c.3) is the promise under either guard, and the paper's guard is just that bound.
 	promised, shipped := *setup, *setup
@@ -67,7 +67,7 @@ func (c *countupAuditor) allows(m *spec.Model[countup.Clocks], i int, time spec.
 	if time == before {
 		return true
 	}
-	if !c.ordered && !member.IsCore() && time <= c.clocks[member.Parent] && time%c.setup.Members[member.Parent].Step == 0 {
+	if !member.IsCore() && !c.ordered(i, member.Parent) && time <= c.clocks[member.Parent] && time%c.setup.Members[member.Parent].Step == 0 {
 		// The merge may have put later steps of the core before this catch-up.
 		defer func(now spec.Ticks) { c.clocks[member.Parent] = now }(c.clocks[member.Parent])
 		c.clocks[member.Parent] = time
@@ -123,7 +123,30 @@ func (c *countupAuditor) stuck() []suite.Wait {
 	if c.setup.Guard == scenario.Current {
 		rules = c.current
 	}
+	c.settle(&rules)
 	return suite.Stuck(rules, &c.clocks)
+}
+
+// settle lets the members that a core waits for move, while the core does not. That
+// uncovers one that waits for the core in turn, behind others that are merely slow.
+func (c *countupAuditor) settle(rules *spec.Model[countup.Clocks]) {
+	budget := 1 << 24 / len(c.clocks)
+	for core, m := range c.setup.Members {
+		for mover := core; m.IsCore() && budget > 0; budget-- {
+			if action := rules.Actions[mover]; !action.Guard(&c.clocks) {
+				blocker := rules.Depends(&c.clocks, mover, nil)[0]
+				if blocker < mover {
+					break
+				}
+				mover = blocker
+			} else if mover == core {
+				break
+			} else {
+				action.Effect(&c.clocks)
+				mover = core
+			}
+		}
+	}
 }
 
 type dsaamAuditor struct {

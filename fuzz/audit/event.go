@@ -5,7 +5,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -26,22 +28,30 @@ func parseEvent(line []byte) (event, error) {
 	if e.scan(line) {
 		return e, nil
 	}
-	var fields struct {
-		Member, Node, Did, Flow string
-		Time, Next              json.RawMessage
-		Wall                    float64
-	}
+	var fields map[string]json.RawMessage
 	text, _ := textfile.Decode(line)
-	if err := json.Unmarshal([]byte(text), &fields); err != nil {
-		if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && mismatch.Field != "" {
-			return e, fmt.Errorf("%q cannot be a %s", strings.ToLower(mismatch.Field), mismatch.Value)
-		}
+	if json.Unmarshal([]byte(text), &fields) != nil {
 		return e, errors.New("the line is not a JSON object")
 	}
-	e = event{member: []byte(fields.Member), node: []byte(fields.Node), did: []byte(fields.Did), flow: []byte(fields.Flow), wall: fields.Wall}
+	// A key in another case stands in only for one that is missing.
+	for _, key := range slices.Sorted(maps.Keys(fields)) {
+		if lower := strings.ToLower(key); fields[lower] == nil {
+			fields[lower] = fields[key]
+		}
+	}
+	// A value of another type counts as absent: the key may be the user's own, and
+	// the auditor asks for those that its protocol needs.
+	word := func(key string) []byte {
+		var value string
+		_ = json.Unmarshal(fields[key], &value)
+		return []byte(value)
+	}
+	e = event{member: word("member"), node: word("node"), did: word("did"), flow: word("flow"), next: -1}
+	e.wall, _ = strconv.ParseFloat(string(fields["wall"]), 64)
 	var errs [2]error
-	e.time, errs[0] = ticksIn("time", fields.Time)
-	e.next, errs[1] = ticksIn("next", fields.Next)
+	if e.time, errs[0] = ticksIn("time", fields["time"]); string(e.did) == "emit" {
+		e.next, errs[1] = ticksIn("next", fields["next"])
+	}
 	return e, errors.Join(errs[:]...)
 }
 

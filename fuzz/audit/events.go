@@ -46,11 +46,11 @@ type merge struct {
 	newest *stream
 }
 
-func (a *audit) events(ctx context.Context, setup scenario.Setup, logs []*lines) error {
+func (a *audit) events(ctx context.Context, setup scenario.Setup, logs []*lines, alone bool) error {
 	m := &merge{audit: a, logOf: map[int]*stream{}}
 	switch a.report.traced = setup; s := setup.(type) {
 	case *scenario.Countup:
-		a.report.protocol, m.auditor = "countup", newCountupAuditor(a, s, len(logs) == 1)
+		a.report.protocol, m.auditor = "countup", newCountupAuditor(a, s, func(a, b int) bool { return alone || m.logOf[a] == m.logOf[b] })
 	case *scenario.DSAAM:
 		a.report.protocol, m.auditor = "dsaam", newDSAAMAuditor(s)
 	}
@@ -61,7 +61,7 @@ func (a *audit) events(ctx context.Context, setup scenario.Setup, logs []*lines)
 		}
 	}
 	for len(m.open) > 0 {
-		s := m.choose(len(logs) == 1)
+		s := m.choose(alone)
 		if s == nil {
 			return nil
 		}

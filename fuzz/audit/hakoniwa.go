@@ -98,6 +98,7 @@ func (a *audit) concludeHakoniwa(assets []*assetLog, complete bool) {
 		}
 		if complete && a.report.Rows > 0 && a.report.Offence == nil {
 			a.report.Offence = asset.deadlockAt(now)
+			asset.doubtEnd(now)
 		}
 	}
 }
@@ -205,11 +206,10 @@ func (l *assetLog) read(ctx context.Context) error {
 	for l.next() {
 		r, err := l.parse()
 		if l.unended && l.isTorn(r, err) {
-			if l.noteTorn(l.lines); err != nil {
+			if l.noteTorn(l.lines); !l.salvage(&r) {
 				continue
 			}
-			// The core's time is whole, and can still be checked.
-			r.asset = l.last.asset / l.scale.perMicrosecond
+			err = nil
 		}
 		if err != nil {
 			if errors.Is(err, errBlank) {
@@ -239,19 +239,37 @@ func (l *assetLog) isTorn(r row, err error) bool {
 	if err != nil {
 		return !errors.Is(err, errBlank) && (len(l.cells) < l.width || len(l.cells[len(l.cells)-1]) == 0)
 	}
+	if now := r.core * l.scale.perMicrosecond; l.position[coreTime] == l.width-1 {
+		return r.core < r.asset || now%l.pair.Members[core].Step != 0
+	}
 	step, written := l.pair.Members[asset].Step, strconv.FormatInt(int64(r.asset), 10)
 	var isStart, isWhole bool
-	for _, possible := range []spec.Ticks{l.last.asset, l.last.asset + step, r.core * l.scale.perMicrosecond} {
+	for _, possible := range []spec.Ticks{l.last.asset, l.last.asset + step, step, r.core * l.scale.perMicrosecond} {
 		text := strconv.FormatInt(int64(possible/l.scale.perMicrosecond), 10)
 		isStart, isWhole = isStart || strings.HasPrefix(text, written), isWhole || text == written
 	}
 	return l.position[assetTime] == l.width-1 && isStart && !isWhole
 }
 
+// salvage makes a row of a torn line's core time, if that is whole.
+func (l *assetLog) salvage(r *row) bool {
+	if l.position[coreTime] >= len(l.cells)-1 {
+		return false
+	}
+	now, err := l.microseconds(coreTime)
+	if *r = (row{core: now, asset: l.last.asset / l.scale.perMicrosecond, real: -1}); now < l.last.core/l.scale.perMicrosecond {
+		r.asset = 0
+	}
+	return err == nil
+}
+
 func (l *assetLog) check(r row) {
 	// After a reset the same file goes on, with no marker but clocks that start over.
 	if (r.core < l.last.core || r.asset < l.last.asset) && r.asset <= l.pair.Members[asset].Step {
 		l.notef("%s:%d: the clocks start over, so a new run begins here", l.Name, l.number)
+		if r.core >= l.last.core && l.report.Incomplete == "" {
+			l.report.Incomplete = fmt.Sprintf("%s:%d: only the asset's clock goes back, which is either a reset or a fault", l.Name, l.number)
+		}
 		l.runs, l.last, l.movedAt = l.runs+1, row{}, -1
 	}
 	l.maxLag = max(l.maxLag, r.core-l.last.asset)
@@ -357,6 +375,21 @@ func (l *assetLog) deadlockAt(now spec.Ticks) *Offence {
 		fmt.Sprintf("%s waits for %s: %s", c, m, rules.Blocked(&l.clocks, core)),
 		fmt.Sprintf("%s waits for %s: %s", m, c, rules.Blocked(&l.clocks, asset)),
 	}}
+}
+
+// doubtEnd speaks up if the core went on to a time that the asset's rows cannot account for.
+func (l *assetLog) doubtEnd(now spec.Ticks) {
+	if now == l.last.core || l.judge(&l.model, row{core: now, asset: l.last.asset}) != coreTooFarAhead {
+		return
+	}
+	doubt := fmt.Sprintf("%s ends with %s at %s, but %s got to %s: the log lacks rows, or (c.3) was broken after them",
+		l.Name, l.pair.Members[asset].Name, l.scale.base.Format(l.last.asset), l.pair.Members[core].Name, l.scale.base.Format(now))
+	// A killed process loses the rows that it had buffered, so a short log is usual.
+	if l.lastLine == 0 {
+		l.report.Incomplete = doubt
+	} else {
+		l.notef("%s", doubt)
+	}
 }
 
 func (l *assetLog) describeStall() string {

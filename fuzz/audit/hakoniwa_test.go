@@ -80,7 +80,7 @@ func requireTraceReplays(t *testing.T, r *audit.Report) {
 func TestRealLogs(t *testing.T) {
 	for name, wants := range map[string][]string{
 		"equal":       {"holds lag 10000 [] []"},
-		"polling":     {"holds lag 20000 [] []"},
+		"polling":     {"holds lag 20000 [p-measure.csv ends with p at 4280000 us"},
 		"killed":      {"holds lag 20000", "a-measure.csv:592: the last line is torn"},
 		"coarse-core": {"violated lag 28000 c.3 a-measure.csv:21 after 20 guard: current", "40000 - 19000 = 21000 > 20000 us"},
 		"stuck":       {"violated lag 10000 deadlock-free b-measure.csv:1", "core at 10000 us and b at 0 us"},
@@ -174,4 +174,19 @@ func TestLogsAreReadHoweverTheyWereSaved(t *testing.T) {
 		requireBrief(t, form, brief(run(t, source, "a-measure.csv", c.text)), fmt.Sprintf("violated lag 28000 c.3 a-measure.csv:%d after %d guard: current", c.line, c.line-1))
 	}
 	requireBrief(t, "cut gzip", brief(run(t, strings.Replace(source, "20000us", "30000us", 1), "a-measure.csv", packed.String()[:packed.Len()/2])), "inconclusive", "cut short")
+}
+
+func TestDoubtfulLogsProveNothing(t *testing.T) {
+	const head, two = "real-time, core-time, asset-time\n", "{protocol: countup, core: {step: 10, max_delay: 20, assets: [{name: a, step: 10}, {name: b, step: 10}]}}"
+	const start = head + "1, 20, 10\n2, 20, 20\n"
+	for _, c := range [][2]string{
+		{start + "3, 20, 10\n", "inconclusive"},
+		{start + "3, 900, ", "c.3 a-measure.csv:4"},
+		{start + "3, 30, 30\n4, 10, 1", "holds"},
+		{"real-time,asset-time,core-time\n1,10,20\n2,20,20\n3,30,3", "holds lag 20 [the scenario's ticks were taken to be microseconds, as in the logs a-measure.csv:4: the last line is torn"},
+	} {
+		requireBrief(t, c[0], brief(run(t, two, "a-measure.csv", c[0])), c[1])
+	}
+	requireBrief(t, "no rows", brief(run(t, two, "a-measure.csv", start+"3, 40, 30\n", "b-measure.csv", head)), "inconclusive", "ends with b at 0")
+	requireBrief(t, "few rows", brief(run(t, two, "a-measure.csv", start+"3, 40, 30\n", "b-measure.csv", head+"1, 10, 10\n")), "holds", "ends with b at 10")
 }

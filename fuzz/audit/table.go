@@ -65,7 +65,7 @@ func findHeader(l *lines) (*table, error) {
 	if l.err != nil {
 		return nil, l.err
 	}
-	return nil, &spec.InputError{File: l.Name, Line: first, Cause: `there is no header with the columns "core-time" and "asset-time" above the rows`}
+	return nil, &spec.InputError{File: l.Name, Line: first, Cause: `there is no header with the columns "core-time" and "asset-time" above the rows, and an event log would start with "{"`}
 }
 
 var numbers = regexp.MustCompile(`^[\d."]+([ ,;\t|]+[\d."]+){2,}$`)

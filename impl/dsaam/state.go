@@ -14,6 +14,8 @@ import (
 type State[P any] struct {
 	// Flows go with those of the set-up.
 	Flows []FlowState[P]
+	// Now has the time of each handler's last call, or -1.
+	Now []spec.Ticks
 }
 
 // FlowState is what one flow has yet to deliver.
@@ -38,6 +40,7 @@ func (s *System[P]) State() State[P] {
 		}
 	}
 	for n := range s.stations {
+		state.Now = append(state.Now, s.stations[n].now)
 		for _, p := range s.stations[n].ports {
 			if p.Emits {
 				state.Flows[p.Flow].Next, state.Flows[p.Flow].Agenda = p.Time, append([]Event[P](nil), p.agenda...)
@@ -53,7 +56,7 @@ func Restore[P any](setup *scenario.DSAAM, handlers []Handler[P], state State[P]
 	if err != nil {
 		return nil, err
 	}
-	if len(state.Flows) != len(setup.Flows) {
+	if len(state.Flows) != len(setup.Flows) || len(state.Now) != len(setup.Nodes) {
 		return nil, errors.New("the state is of another set-up")
 	}
 	for f, flow := range state.Flows {
@@ -68,6 +71,7 @@ func Restore[P any](setup *scenario.DSAAM, handlers []Handler[P], state State[P]
 	}
 	for n := range s.stations {
 		st := &s.stations[n]
+		st.now = min(state.Now[n], spec.MaxTicks)
 		for i := range st.ports {
 			p, flow := &st.ports[i], &state.Flows[st.ports[i].Flow]
 			next := flow.Next

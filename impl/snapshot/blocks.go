@@ -62,7 +62,8 @@ type survey struct {
 	maps     []reflect.Value
 	seenMaps map[unsafe.Pointer]bool
 	// kept caches the fields of each struct that matter here.
-	kept map[reflect.Type][]int
+	kept  map[reflect.Type][]int
+	depth int
 }
 
 // blocksOf returns disjoint blocks, in the order of their addresses. Like the
@@ -105,9 +106,11 @@ func (s *survey) visit(v reflect.Value) {
 			s.seenMaps[v.UnsafePointer()], s.maps = true, append(s.maps, v)
 		}
 	case reflect.Interface:
-		if !v.IsNil() {
+		// The encoder refuses what nests deeper.
+		if s.depth++; !v.IsNil() && s.depth <= maxDepth {
 			s.visit(addressable(v.Elem()))
 		}
+		s.depth--
 	case reflect.Array:
 		s.visitAll(v)
 	case reflect.Struct:

@@ -18,19 +18,22 @@ type decoder struct {
 	// budget is how many more bytes may be allocated.
 	budget uint64
 
-	blocks    map[uint64]reflect.Value
-	maps      []reflect.Value
-	pending   []reflect.Value
-	described map[reflect.Type][]int
-	depth     int
+	blocks  map[uint64]reflect.Value
+	maps    []reflect.Value
+	pending []reflect.Value
+	schema  schema
+	zones   map[string]*time.Location
+	depth   int
 	// A reference may come before its block does, so all are linked at the end.
 	// Only then can values be copied into interfaces, and after that into maps.
 	links, boxes, inserts []func()
 }
 
+// What a reader may allocate for each byte and besides, and what each allocation counts on top.
+const bytesPerByte, spare, bookkeeping = 256, 1 << 20, 64
+
 func decode(in []byte, root reflect.Value, types map[string]reflect.Type) error {
-	const bytesPerByte, spare = 256, 1 << 20
-	d := &decoder{in: in, types: types, budget: bytesPerByte*uint64(len(in)) + spare, blocks: map[uint64]reflect.Value{}, described: map[reflect.Type][]int{}}
+	d := &decoder{in: in, types: types, budget: bytesPerByte*uint64(len(in)) + spare, blocks: map[uint64]reflect.Value{}, zones: map[string]*time.Location{}}
 	if own := target(root); own.elem.Size() > 0 {
 		d.blocks[1], d.pending = own.values(), []reflect.Value{own.values()}
 	}
@@ -41,6 +44,8 @@ func decode(in []byte, root reflect.Value, types map[string]reflect.Type) error 
 			d.all(next)
 		}
 	}
+	d.require(d.number() == d.schema.sum, "values of other types than the program reads")
+	d.bytes(d.number())
 	d.require(len(d.in) == 0, "more values than the program reads")
 	for _, finish := range slices.Concat(d.links, d.boxes, d.inserts) {
 		if d.err == nil {
@@ -85,7 +90,6 @@ func (d *decoder) float() float64 {
 
 // spend accounts for count values of a type before they are allocated.
 func (d *decoder) spend(t reflect.Type, count uint64) bool {
-	const bookkeeping = 64
 	size := max(uint64(t.Size()), 1)
 	if d.budget >= bookkeeping && count <= (d.budget-bookkeeping)/size {
 		d.budget -= count*size + bookkeeping
@@ -96,7 +100,7 @@ func (d *decoder) spend(t reflect.Type, count uint64) bool {
 
 // describe checks a type against its description, and returns a struct's stored fields.
 func (d *decoder) describe(t reflect.Type) []int {
-	stored, known := d.described[t]
+	stored, known := d.schema.meet(t)
 	if known {
 		return stored
 	}
@@ -112,7 +116,7 @@ func (d *decoder) describe(t reflect.Type) []int {
 			stored = append(stored, i)
 		}
 	}
-	d.described[t] = stored
+	d.schema.add(t, stored)
 	return stored
 }
 
@@ -159,9 +163,7 @@ func (d *decoder) value(v reflect.Value) {
 	case kind == reflect.Array:
 		d.all(v)
 	case v.Type() == timeType:
-		var t time.Time
-		d.require(t.UnmarshalBinary(d.bytes(d.number())) == nil, "no valid time")
-		v.Set(reflect.ValueOf(t))
+		v.Set(reflect.ValueOf(d.time()))
 	case kind == reflect.Struct:
 		for _, i := range stored {
 			d.value(field(v, i))
@@ -175,6 +177,23 @@ func (d *decoder) value(v reflect.Value) {
 	default:
 		d.require(d.number() == isNil, "a value for a %s", v.Type())
 	}
+}
+
+// time restores a time in its named zone, if this machine agrees on the offset there.
+func (d *decoder) time() (t time.Time) {
+	d.require(t.UnmarshalBinary(d.bytes(d.number())) == nil, "no valid time")
+	name := d.text()
+	const mostZones = 1000
+	if _, known := d.zones[name]; !known && name != "" && len(d.zones) < mostZones {
+		d.zones[name], _ = time.LoadLocation(name)
+	}
+	_, offset := t.Zone()
+	if zone := d.zones[name]; zone != nil {
+		if _, there := t.In(zone).Zone(); there == offset {
+			return t.In(zone)
+		}
+	}
+	return t.In(time.FixedZone(name, offset))
 }
 
 func (d *decoder) dynamic(v reflect.Value) {

@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 	"unsafe"
 )
@@ -15,7 +16,8 @@ import (
 // Numbers are varints, floats their bits, and strings a length and bytes. The
 // first value of each type is preceded by its kind and, for a struct, the names of
 // its fields. The contents of blocks and maps follow the root, in the order in
-// which they were allocated. A pointer or slice starts with one of these.
+// which they were allocated. Last come the [schema]'s sum, and as a string any padding
+// that the reader's budget needs. A pointer or slice starts with one of these.
 const (
 	isNil = iota
 	// isEmpty refers to no memory. A slice's length follows.
@@ -40,13 +42,14 @@ type encoder struct {
 	mapIDs    map[unsafe.Pointer]int
 	// pending has the blocks, as slices, and the maps whose contents are yet to come.
 	pending []reflect.Value
-	// described has the kept fields of each type that has been seen.
-	described map[reflect.Type][]int
-	depth     int
+	schema  schema
+	depth   int
+	// cost is what a reader will allocate.
+	cost int
 }
 
 func encode(out []byte, root reflect.Value, types map[string]reflect.Type) ([]byte, error) {
-	e := encoder{out: out, types: types, blocks: blocksOf(root), mapIDs: map[unsafe.Pointer]int{}, described: map[reflect.Type][]int{}}
+	e := encoder{out: out, types: types, blocks: blocksOf(root), mapIDs: map[unsafe.Pointer]int{}}
 	if own := target(root); own.end() > own.address() {
 		b := blockAt(e.blocks, own.address())
 		if b.elem != own.elem || b.count != 1 {
@@ -69,6 +72,8 @@ func encode(out []byte, root reflect.Value, types map[string]reflect.Type) ([]by
 			return nil, fmt.Errorf("cannot save a %s that is reached only through a pointer to one of its parts", b.elem)
 		}
 	}
+	e.out = binary.AppendUvarint(e.out, e.schema.sum)
+	e.text(strings.Repeat("\x00", max(e.cost/(bytesPerByte/2)-len(e.out)+len(out), 0)))
 	return e.out, nil
 }
 
@@ -81,6 +86,8 @@ func (e *encoder) text(s string) {
 
 func (e *encoder) float(f float64) { e.out = binary.BigEndian.AppendUint64(e.out, math.Float64bits(f)) }
 
+func (e *encoder) spend(t reflect.Type, count int) { e.cost += count*int(t.Size()) + bookkeeping }
+
 func (e *encoder) mention(b *block) {
 	if b.id == 0 {
 		e.mentioned = append(e.mentioned, b)
@@ -90,7 +97,7 @@ func (e *encoder) mention(b *block) {
 
 // describe writes what the decoder checks of a type, the first time.
 func (e *encoder) describe(t reflect.Type) []int {
-	kept, known := e.described[t]
+	kept, known := e.schema.meet(t)
 	if known {
 		return kept
 	}
@@ -108,7 +115,7 @@ func (e *encoder) describe(t reflect.Type) []int {
 			e.text(t.Field(i).Name)
 		}
 	}
-	e.described[t] = kept
+	e.schema.add(t, kept)
 	return kept
 }
 
@@ -154,6 +161,7 @@ func (e *encoder) value(v reflect.Value) error {
 			return fmt.Errorf(": %w", err)
 		}
 		e.text(string(data))
+		e.text(t.Location().String())
 	case kind == reflect.Struct:
 		for _, i := range kept {
 			if err := e.value(field(v, i)); err != nil {
@@ -184,6 +192,7 @@ func (e *encoder) dynamic(v reflect.Value) error {
 	}
 	defer func() { e.depth-- }()
 	e.text(name)
+	e.spend(v.Type(), 2)
 	return e.value(addressable(v))
 }
 
@@ -211,6 +220,7 @@ func (e *encoder) place(t block, isSlice bool) error {
 		e.number(allocates)
 		e.number(b.id)
 		e.number(b.count)
+		e.spend(b.elem, b.count)
 		b.stored, e.pending = true, append(e.pending, b.values())
 	}
 	offset := t.address() - b.address()
@@ -266,6 +276,8 @@ func (e *encoder) entries(m reflect.Value) error {
 	slices.SortFunc(entries, func(a, b [2]reflect.Value) int { return compareKeys(a[0], b[0]) })
 	e.number(len(entries))
 	for _, entry := range entries {
+		e.spend(m.Type().Key(), 2)
+		e.spend(m.Type().Elem(), 2)
 		if err := cmp.Or(e.value(entry[0]), e.value(entry[1])); err != nil {
 			return err
 		}

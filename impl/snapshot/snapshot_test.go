@@ -17,6 +17,7 @@ import (
 	"strings"
 	"testing"
 	"time"
+	_ "time/tzdata"
 
 	"pgregory.net/rapid"
 
@@ -267,4 +268,43 @@ func FuzzUnmarshal(f *testing.F) {
 			t.Fatal(err)
 		}
 	})
+}
+
+func TestATypeThatMovesToAnotherFieldIsRefused(t *testing.T) {
+	type number int64
+	var later struct {
+		A int64
+		B number
+		X int64
+		C number
+	}
+	data := must(snapshot.Marshal(&struct {
+		A, B, X int64
+		C       number
+	}{1, 3, 99, 5}))
+	if err := snapshot.Unmarshal(data, &later); !errors.Is(err, snapshot.ErrMismatch) {
+		t.Errorf("read %v, with error %v", later, err)
+	}
+}
+
+func TestLargeFieldsThatAreLeftOutStillLoad(t *testing.T) {
+	type item struct {
+		X       int
+		Scratch [4096]byte `snapshot:"-"`
+	}
+	var restored []item
+	if err := snapshot.Unmarshal(must(snapshot.Marshal(new(make([]item, 1000)))), &restored); err != nil || len(restored) != 1000 {
+		t.Errorf("%d items, with error %v", len(restored), err)
+	}
+}
+
+func TestTimesKeepTheirZone(t *testing.T) {
+	for _, zone := range []*time.Location{must(time.LoadLocation("Europe/Berlin")), time.UTC, time.FixedZone("ship", 5400)} {
+		var restored time.Time
+		winter := time.Date(2024, 1, 1, 12, 0, 0, 0, zone)
+		must(0, snapshot.Unmarshal(must(snapshot.Marshal(&winter)), &restored))
+		if got, want := restored.AddDate(0, 6, 0).String(), winter.AddDate(0, 6, 0).String(); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
 }

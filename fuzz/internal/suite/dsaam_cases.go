@@ -117,6 +117,10 @@ func (s DSAAMNode) Setup(src Source, pinned scenario.Setup) scenario.Setup {
 		n := src.IntN(len(whole.Nodes))
 		for i, f := range whole.Flows {
 			if f.From == n {
+				if f.Kind == scenario.Event && !s.Events {
+					// An adapter without the feature gets a periodic output in its place.
+					f.Kind, f.Periods, f.Lookahead = scenario.State, []spec.Ticks{max(f.Lookahead, whole.Quantum())}, 0
+				}
 				connect(setup, f, underTest, fmt.Sprint("sink-", i))
 			} else if slices.Contains(f.To, n) {
 				if f.Kind == scenario.Event {

@@ -118,19 +118,50 @@ func (r *Referee) Awaits(node int, step wire.Reply) int {
 	if k := slices.IndexFunc(inputs, r.isFull); k >= 0 {
 		return flow.To[k]
 	}
-	if flow.Lookahead > 0 && !r.can(r.flows[f].be[0]) && !slices.ContainsFunc(inputs, func(i int) bool { return r.wouldBlock(r.inputs[i].bc) }) {
+	if flow.Lookahead > 0 && !r.mayEmit(r.flows[f].be[0]) && !slices.ContainsFunc(inputs, r.mayRequest) {
 		// A response needs a request, from whichever sink has yet to get that far.
 		return flow.To[max(slices.IndexFunc(inputs, func(i int) bool { return !r.can(r.inputs[i].bc) }), 0)]
 	}
 	return -1
 }
 
-// Settle lets each node that has to wait select its input. It returns those that
-// then wait for ever, each with the reason, and ends the referee's use.
+func (r *Referee) mayRequest(input int) bool { return r.wouldBlock(r.inputs[input].bc) }
+
+// mayEmit reports that a be is enabled, or would be after a sink's request. No step
+// says which sink asked or when, so none is held to having done so.
+func (r *Referee) mayEmit(be int) bool {
+	f := r.edges[be].Flow
+	k := slices.IndexFunc(r.flows[f].inputs, r.mayRequest)
+	if r.setup.Flows[f].Lookahead > 0 && k >= 0 {
+		r.take(r.inputs[r.flows[f].inputs[k]].bc)
+		defer func() { r.state.Nodes[r.setup.Flows[f].To[k]] = dsaam.Node{} }()
+	}
+	return r.can(be)
+}
+
+// Settle lets each node that has to wait get as far as it can at its timestamp. It
+// returns those that then wait for ever, each with the reason, and ends the referee's use.
 func (r *Referee) Settle() []Wait {
-	for node := range r.byNode {
-		if choices := r.choices(node); len(choices) > 0 && !slices.ContainsFunc(choices, func(i int) bool { return len(r.state.Inputs[i].B) > 0 }) {
-			r.take(r.inputs[choices[0]].bc)
+	for _, actions := range r.byNode {
+		if !slices.ContainsFunc(actions, r.wouldBlock) {
+			continue
+		}
+		for _, a := range actions {
+			if e := r.edges[a]; e.Name == "bc" && !r.wouldBlock(a) && r.take(a) {
+				r.take(r.inputs[e.Input].ec)
+			}
+		}
+	}
+	var waiting []int
+	for _, actions := range r.byNode {
+		emits := func(a int) bool { return r.edges[a].Name == "be" && r.mayEmit(a) && !r.wouldBlock(a) }
+		if k := slices.IndexFunc(actions, r.wouldBlock); k >= 0 && !slices.ContainsFunc(actions, emits) {
+			waiting = append(waiting, actions[k])
+		}
+	}
+	for _, a := range waiting {
+		if r.take(a) && r.edges[a].Name == "be" {
+			r.finishEmission(r.edges[a].Flow, 0)
 		}
 	}
 	return Stuck(r.model, &r.state)
@@ -210,15 +241,10 @@ func (r *Referee) emit(f int, got wire.Reply, explain func()) (rule, why string)
 	case slices.ContainsFunc(actions.inputs, r.isFull):
 		return "rule-4", "a sink's buffer is full"
 	}
-	// A response needs a request, which a sink makes by selecting its empty input.
-	for _, input := range actions.inputs {
-		if isEvent && !r.can(actions.be[be]) && len(r.state.Inputs[input].B) == 0 {
-			r.take(r.inputs[input].bc)
-		}
-	}
-	if !r.take(actions.be[be]) {
+	if !r.mayEmit(actions.be[be]) {
 		return r.force(actions.be[be], explain)
 	}
+	r.model.Actions[actions.be[be]].Effect(&r.state)
 	if node := &r.state.Nodes[r.setup.Flows[f].From]; isEvent {
 		// The first be is the grant. Postponing reaches every instant up to the same horizon.
 		if horizon := node.Next; got.Next > horizon {
