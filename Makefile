@@ -4,7 +4,7 @@ PYRIGHT_VERSION := 1.1.414
 TLA_CHECKER_VERSION := 0.9.0
 TLA_CHECKER := .tools/tla-checker-$(TLA_CHECKER_VERSION)/node_modules/tla-checker
 
-.PHONY: build test race vet lint pyright tla tla-checker bench
+.PHONY: build test test-browser pictures race vet lint pyright tla tla-checker bench
 
 build: ## The takt binary, in bin/
 	CGO_ENABLED=0 go build -o bin/takt ./cmd/takt
@@ -12,12 +12,18 @@ build: ## The takt binary, in bin/
 test: ## Every test that needs only Go
 	go test ./...
 
+test-browser: ## The pages, in a headless Chromium or Chrome from PATH
+	go test -count 1 -tags browser ./internal/browser
+
+pictures: ## The pictures of the manual
+	go test -count 1 -tags browser -run TestPictures ./internal/browser -args -pictures $(abspath docs/pictures)
+
 race: ## The tests under the race detector, with fewer generated cases
 	go test -race -short ./...
 
 vet: ## Type checks, for this system and the others that takt runs on
 	go build ./...
-	go vet -tags peers ./...
+	go vet -tags peers,browser ./...
 	GOOS=darwin go vet ./...
 	GOOS=windows go vet ./...
 

@@ -16,7 +16,12 @@ import (
 // Simulation runs a tree on a virtual wall clock, as in the paper's experiment:
 // each member counts up once every Interval of its set-up, give or take its
 // Jitter. At one wall time, members go in their order. The same seed gives the same
-// run. It is not safe for concurrent use.
+// run.
+//
+// With a quota of CPUs, the interval after a step is computing, and those who compute
+// share the quota equally. The interval after a retained countup is sleep.
+//
+// A Simulation is not safe for concurrent use.
 type Simulation struct {
 	// Observe, if set, is called after each countup, with the member's index.
 	Observe func(member int, wall float64, clock spec.Ticks)
@@ -24,9 +29,11 @@ type Simulation struct {
 	state   SimulationState
 	members []*Member
 	indexOf map[*Member]int
-	due     queue.Tournament
-	random  rand.PCG
-	chain   []*Member
+	// Members are in sleeping by their wall time, or in computing by their work.
+	sleeping, computing queue.Tournament
+	busy                int
+	random              rand.PCG
+	chain               []*Member
 }
 
 // SimulationState is a simulation between two countups, as plain data. Its slices
@@ -38,6 +45,10 @@ type SimulationState struct {
 	Wall   float64
 	Due    []float64
 	Random []byte
+	// Work is the CPU time that a member would have got by computing all along. For
+	// those that are Computing, Due is a value of Work.
+	Work      float64
+	Computing []bool
 }
 
 // Tally is what one member has done.
@@ -56,10 +67,10 @@ func NewSimulation(setup *scenario.Countup, seed uint64) (*Simulation, error) {
 	n := len(setup.Members)
 	random, _ := rand.NewPCG(seed, 0).MarshalBinary()
 	s, err := RestoreSimulation(SimulationState{
-		Tree: State{Setup: *setup, Clocks: make([]spec.Ticks, n)}, Tallies: make([]Tally, n), Due: make([]float64, n), Random: random,
+		Tree: State{Setup: *setup, Clocks: make([]spec.Ticks, n)}, Tallies: make([]Tally, n), Due: make([]float64, n), Computing: make([]bool, n), Random: random,
 	})
 	for i := 0; err == nil && i < n; i++ {
-		s.reschedule(i)
+		s.reschedule(i, false)
 	}
 	return s, err
 }
@@ -72,14 +83,16 @@ func RestoreSimulation(state SimulationState) (*Simulation, error) {
 	}
 	s := &Simulation{state: state, indexOf: map[*Member]int{}}
 	n := len(state.Tree.Clocks)
-	if len(state.Tallies) != n || len(state.Due) != n || s.random.UnmarshalBinary(state.Random) != nil ||
+	if len(state.Tallies) != n || len(state.Due) != n || len(state.Computing) != n || s.random.UnmarshalBinary(state.Random) != nil ||
 		slices.ContainsFunc(state.Due, func(due float64) bool { return !(due >= 0 && due < math.MaxFloat64) }) {
 		return nil, errors.New("no simulation has this state")
 	}
 	for i, declared := range state.Tree.Setup.Members {
 		s.members = append(s.members, tree.Member(declared.Name))
 		s.indexOf[s.members[i]] = i
-		s.setDue(i, state.Due[i])
+		if s.enqueue(i); state.Computing[i] {
+			s.busy++
+		}
 	}
 	return s, nil
 }
@@ -88,6 +101,7 @@ func RestoreSimulation(state SimulationState) (*Simulation, error) {
 func (s *Simulation) State() SimulationState {
 	state := s.state
 	state.Tallies, state.Due, state.Tree.Clocks = slices.Clone(state.Tallies), slices.Clone(state.Due), nil
+	state.Computing = slices.Clone(state.Computing)
 	state.Random, _ = s.random.MarshalBinary()
 	for _, m := range s.members {
 		state.Tree.Clocks = append(state.Tree.Clocks, m.clock)
@@ -103,7 +117,7 @@ func (s *Simulation) Run(ctx context.Context, until spec.Ticks) error {
 		if countups%4096 == 1 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		i, _ := s.due.Min()
+		i, wall, work := s.next()
 		m, tally := s.members[i], &s.state.Tallies[i]
 		before := m.clock
 		if _, progressed := m.Countup(); progressed {
@@ -117,8 +131,8 @@ func (s *Simulation) Run(ctx context.Context, until spec.Ticks) error {
 			lag := m.parent.self.clock - before
 			tally.MaxLag, tally.LagSum = max(tally.MaxLag, lag), tally.LagSum+float64(lag)
 		}
-		s.state.Wall = s.state.Due[i]
-		if s.reschedule(i); s.Observe != nil {
+		s.state.Wall, s.state.Work = wall, work
+		if s.reschedule(i, m.clock != before && s.state.Tree.Setup.CPUs > 0); s.Observe != nil {
 			s.Observe(i, s.state.Wall, m.clock)
 		}
 	}
@@ -137,7 +151,23 @@ func (s *Simulation) blame(m *Member) error {
 	return nil
 }
 
-func (s *Simulation) reschedule(i int) {
+// next returns who counts up next, with the wall time and work at that moment.
+func (s *Simulation) next() (member int, wall, work float64) {
+	state := &s.state
+	if s.busy == 0 {
+		member, _ = s.sleeping.Min()
+		return member, state.Due[member], state.Work
+	}
+	share := min(state.Tree.Setup.CPUs/float64(s.busy), 1)
+	member, _ = s.computing.Min()
+	wall, work = state.Wall+max(state.Due[member]-state.Work, 0)/share, state.Due[member]
+	if sleeper, key := s.sleeping.Min(); key != queue.Inactive && state.Due[sleeper] < wall {
+		return sleeper, state.Due[sleeper], state.Work + float64(share*(state.Due[sleeper]-state.Wall))
+	}
+	return member, wall, work
+}
+
+func (s *Simulation) reschedule(i int, computes bool) {
 	declared := &s.state.Tree.Setup.Members[i]
 	interval := float64(cmp.Or(declared.Interval, declared.Step))
 	if declared.Jitter > 0 {
@@ -145,11 +175,23 @@ func (s *Simulation) reschedule(i int) {
 		spread := float64(float64(s.random.Uint64()>>11)/(1<<52)) - 1
 		interval += float64(interval * float64(declared.Jitter*spread))
 	}
-	s.setDue(i, s.state.Due[i]+interval)
+	if s.state.Computing[i] {
+		s.busy--
+		s.computing.Set(i, queue.Inactive)
+	} else if computes {
+		s.sleeping.Set(i, queue.Inactive)
+	}
+	if s.state.Computing[i], s.state.Due[i] = computes, s.state.Wall+interval; computes {
+		s.busy, s.state.Due[i] = s.busy+1, s.state.Work+interval
+	}
+	s.enqueue(i)
 }
 
-// setDue relies on non-negative floats having the order of their bits.
-func (s *Simulation) setDue(i int, due float64) {
-	s.state.Due[i] = due
-	s.due.Set(i, int64(math.Float64bits(due)))
+// enqueue relies on non-negative floats having the order of their bits.
+func (s *Simulation) enqueue(i int) {
+	if key := int64(math.Float64bits(s.state.Due[i])); s.state.Computing[i] {
+		s.computing.Set(i, key)
+	} else {
+		s.sleeping.Set(i, key)
+	}
 }

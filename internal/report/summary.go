@@ -133,7 +133,10 @@ func (s *Summary) WriteJSON(w io.Writer) error {
 // WriteCSV writes the table. Times are in the scenario's unit, which their columns name.
 func (s *Summary) WriteCSV(w io.Writer) error {
 	out := csv.NewWriter(w)
-	header := append([]string(nil), s.Table.Columns...)
+	header := make([]string, len(s.Table.Columns))
+	for i, column := range s.Table.Columns {
+		header[i], _ = s.csvCell(column)
+	}
 	records := [][]string{header}
 	for _, row := range s.Table.Rows {
 		record := make([]string, len(row))

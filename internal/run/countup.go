@@ -11,6 +11,7 @@ import (
 	"strconv"
 
 	"github.com/taktsim/takt/impl/countup"
+	"github.com/taktsim/takt/internal/pace"
 	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
@@ -19,18 +20,11 @@ import (
 
 // Countup returns the run of a tree on a virtual wall clock.
 func Countup(setup *scenario.Countup, summary string) Runnable {
-	longest, rate := spec.Ticks(1), 0.0
-	// Countups go by the wall clock, and the slowest member sets the pace for all.
-	slowness := 0.0
-	for _, m := range setup.Members {
-		interval := float64(cmp.Or(m.Interval, m.Step))
-		longest, rate, slowness = max(longest, m.Step), rate+1/interval, max(slowness, interval/float64(m.Step))
-	}
 	wrap := func(sim *countup.Simulation, err error) (simulation[countup.SimulationState], error) {
 		return countupRun{sim}, err
 	}
 	return &plan[countup.SimulationState]{
-		header: report.Header{Model: "countup", Summary: summary, Time: setup.Time}, setup: setup, defaultUntil: defaultUntil(longest, rate*slowness),
+		header: report.Header{Model: "countup", Summary: summary, Time: setup.Time}, setup: setup, defaultUntil: pace.Until(setup, defaultSteps, defaultEvents),
 		start: func(seed uint64) (simulation[countup.SimulationState], error) {
 			return wrap(countup.NewSimulation(setup, seed))
 		},

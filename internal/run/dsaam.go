@@ -5,10 +5,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"sync"
 
 	"github.com/taktsim/takt/impl/dsaam"
+	"github.com/taktsim/takt/internal/pace"
 	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
@@ -96,17 +96,9 @@ type dsaamRun[P any, W workload[P]] struct {
 }
 
 func planDSAAM[P any, W workload[P]](setup *scenario.DSAAM, summary string, newWork func(node int, seed uint64, longest spec.Ticks) W) Runnable {
-	quantum := setup.Quantum()
-	longest, rate := quantum, 0.0
-	for _, f := range setup.Flows {
-		gaps := f.Periods
-		if f.Kind == scenario.Event {
-			gaps = []spec.Ticks{max(f.Lookahead, quantum)}
-		}
-		longest, rate = max(longest, slices.Max(gaps), f.Start), rate+float64(1+len(f.To))/float64(slices.Min(gaps))
-	}
+	longest, _ := pace.Scale(setup)
 	return &plan[dsaamState[P, W]]{
-		header: report.Header{Model: "dsaam", Summary: summary, Time: setup.Time}, setup: setup, defaultUntil: defaultUntil(longest, rate),
+		header: report.Header{Model: "dsaam", Summary: summary, Time: setup.Time}, setup: setup, defaultUntil: pace.Until(setup, defaultSteps, defaultEvents),
 		start: func(seed uint64) (simulation[dsaamState[P, W]], error) {
 			r := &dsaamRun[P, W]{setup: setup, actors: make([]actor[P, W], len(setup.Nodes))}
 			for n := range r.actors {

@@ -206,12 +206,8 @@ func (p *plan[T]) conclude(ctx context.Context, cp *checkpoint[T], sim simulatio
 	return s, nil
 }
 
-// defaultUntil is 10,000 of the longest step, or fewer if that would take more than
-// a few seconds at this many events for each tick.
-func defaultUntil(longest spec.Ticks, rate float64) spec.Ticks {
-	const steps, events = 10_000, 20_000_000
-	return longest * spec.Ticks(max(min(steps, events/rate/float64(longest), float64(spec.MaxTicks/2/longest)), 1))
-}
+// A run lasts this many of its longest step, unless that takes more than a few seconds.
+const defaultSteps, defaultEvents = 10_000, 20_000_000
 
 func quoteJSON(name string) []byte {
 	text, _ := json.Marshal(name)

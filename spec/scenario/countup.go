@@ -10,6 +10,7 @@ import (
 const (
 	maxMembers = 1_000_000
 	maxTiers   = 256
+	leastCPUs  = 0.001
 )
 
 // Countup is a tree of cores and assets that follow the countup protocol.
@@ -20,6 +21,8 @@ type Countup struct {
 	// Members starts with the root core, and lists each core before its members.
 	Members []Member
 	Time    spec.Timebase
+	// CPUs, unless 0, is the quota that members share in a run. No verdict depends on it.
+	CPUs float64
 }
 
 // Member is an asset, the root core, or a federate: a core that is a member of another.
@@ -103,6 +106,8 @@ func (c *Countup) Validate() error {
 		return errors.New("unknown guard, advance or report")
 	case len(c.Members) == 0 || c.Members[0].Parent != -1 || !c.Members[0].IsCore():
 		return errors.New("the first member must be the root: a core whose Parent is -1")
+	case c.CPUs != 0 && !(c.CPUs >= leastCPUs && c.CPUs <= maxMembers):
+		return errors.New("cpus must be from 0.001 to 1000000")
 	case len(c.Members) > maxMembers:
 		return errors.New("there are more members than the limit of 1000000")
 	}

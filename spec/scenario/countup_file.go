@@ -25,7 +25,7 @@ type writtenMember struct {
 }
 
 func decodeCountup(root yamldoc.Node) (Setup, []string, error) {
-	top, err := root.Mapping("a countup scenario", "protocol", "guard", "advance", "report", "jitter", "core", "$schema")
+	top, err := root.Mapping("a countup scenario", "protocol", "guard", "advance", "report", "jitter", "cpus", "core", "$schema")
 	if err != nil {
 		return nil, nil, err
 	}
@@ -42,6 +42,9 @@ func decodeCountup(root yamldoc.Node) (Setup, []string, error) {
 	if err := top.Require("core"); err != nil {
 		return nil, nil, err
 	}
+	if setup.CPUs, err = readCPUs(top.Get("cpus")); err != nil {
+		return nil, nil, err
+	}
 	file := countupFile{named: map[string]yamldoc.Node{}}
 	if file.jitter, err = readFraction(top.Get("jitter"), "jitter", 0); err != nil {
 		return nil, nil, err
@@ -56,6 +59,18 @@ func decodeCountup(root yamldoc.Node) (Setup, []string, error) {
 		return setup, []string{"the core has no assets or federates, so there is nothing to keep in step"}, nil
 	}
 	return setup, nil, nil
+}
+
+func readCPUs(n yamldoc.Node) (float64, error) {
+	if n.IsAbsent() {
+		return 0, nil
+	}
+	text, err := n.Text("cpus")
+	cpus, _ := strconv.ParseFloat(text, 64)
+	if err == nil && !(cpus >= leastCPUs && cpus <= maxMembers) {
+		err = n.Errorf("cpus must be a number from %v to %d, not %.40q", leastCPUs, maxMembers, text)
+	}
+	return cpus, err
 }
 
 func readChoice[T ~int](m yamldoc.Mapping, key string, names []string, choice *T) error {

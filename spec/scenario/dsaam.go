@@ -57,6 +57,9 @@ type Flow struct {
 	Lookahead spec.Ticks
 	// Buffer is how many messages each of its inputs holds.
 	Buffer int
+	// Cost is the wall time that its source needs for one message, when speed is
+	// estimated; 0 means as long as the message covers. No verdict depends on it.
+	Cost spec.Ticks
 }
 
 // FlowKind says what a message may depend on.
@@ -198,8 +201,8 @@ func (f *Flow) validateTimes() error {
 		return errors.New("only an event flow takes a lookahead")
 	case len(f.Periods) > maxPeriods:
 		return fmt.Errorf("it has more periods than the limit of %d", maxPeriods)
-	case outside(f.Start) || outside(f.Lookahead) || slices.ContainsFunc(f.Periods, outside) || slices.Contains(f.Periods, 0):
-		return errors.New("its periods must be from 1 to 2^60 ticks, and its start and lookahead from 0")
+	case outside(f.Start) || outside(f.Lookahead) || outside(f.Cost) || slices.ContainsFunc(f.Periods, outside) || slices.Contains(f.Periods, 0):
+		return errors.New("its periods must be from 1 to 2^60 ticks, and its start, lookahead and cost from 0")
 	case len(slices.Compact(slices.Sorted(slices.Values(f.Periods)))) < len(f.Periods):
 		return errors.New("it lists a period twice")
 	case f.Buffer < 1 || f.Buffer > maxBuffer:

@@ -19,9 +19,9 @@ type dsaamFile struct {
 }
 
 type writtenFlow struct {
-	node             yamldoc.Node
-	periods          []timeID
-	start, lookahead *timeID
+	node                   yamldoc.Node
+	periods                []timeID
+	start, lookahead, cost *timeID
 }
 
 func decodeDSAAM(root yamldoc.Node) (Setup, []string, error) {
@@ -57,7 +57,7 @@ func (f *dsaamFile) readFlow(n yamldoc.Node) error {
 		return n.Errorf("there are more flows than the limit of %d", maxInputs)
 	}
 	flow, written := Flow{}, writtenFlow{node: n}
-	m, err := n.Mapping("a flow", "from", "to", "period", "name", "kind", "start", "lookahead", "buffer")
+	m, err := n.Mapping("a flow", "from", "to", "period", "name", "kind", "start", "lookahead", "buffer", "cost")
 	if err == nil {
 		err = f.readEnds(m, &flow)
 	} else if known, notMapping := n.Peek("a flow", "name", "from", "to"); notMapping == nil {
@@ -131,6 +131,12 @@ func (f *dsaamFile) readTiming(m yamldoc.Mapping, flow *Flow, written *writtenFl
 	if written.lookahead, err = f.readOffset(m, "lookahead"); err != nil {
 		return err
 	}
+	if cost := m.Get("cost"); !cost.IsAbsent() {
+		written.cost = new(timeID)
+		if *written.cost, err = f.times.positive(cost, "cost"); err != nil {
+			return err
+		}
+	}
 	flow.Buffer, err = readBuffer(m, f.buffer)
 	return err
 }
@@ -180,6 +186,9 @@ func (f *dsaamFile) finish() error {
 		}
 		if w.lookahead != nil {
 			flow.Lookahead = ticks[*w.lookahead]
+		}
+		if w.cost != nil {
+			flow.Cost = ticks[*w.cost]
 		}
 		if flow.Name == "" {
 			stem := f.nameOf(flow)

@@ -60,7 +60,10 @@ var decoders = map[string]func(root yamldoc.Node) (Setup, []string, error){
 }
 
 // Read reads a scenario from r. Errors call it file.
-func Read(file string, r io.Reader) (*Scenario, error) {
+func Read(file string, r io.Reader) (*Scenario, error) { return ReadWith(file, r, nil) }
+
+// ReadWith reads a scenario as if its file had some other values.
+func ReadWith(file string, r io.Reader, settings []Setting) (*Scenario, error) {
 	source, guessed, err := textfile.Read(r, maxFileSize)
 	if err != nil {
 		return nil, &spec.InputError{File: file, Cause: err.Error()}
@@ -73,8 +76,16 @@ func Read(file string, r io.Reader) (*Scenario, error) {
 	if sc.Protocol, err = protocolOf(root); err != nil {
 		return nil, err
 	}
+	for _, s := range settings {
+		if err := s.apply(root); err != nil {
+			return nil, err
+		}
+	}
 	if sc.Setup, sc.Notes, err = decoders[sc.Protocol](root); err != nil {
 		return nil, err
+	}
+	if len(settings) > 0 {
+		sc.Source = sc.Setup.YAML()
 	}
 	if guessed != "" {
 		sc.Notes = append(sc.Notes, fmt.Sprintf("the file is not UTF-8 and was read as %s; save it as UTF-8 if names look wrong", guessed))

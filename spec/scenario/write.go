@@ -19,10 +19,14 @@ func (w *writer) printf(format string, args ...any) { _, _ = fmt.Fprintf(w, form
 
 func (w *writer) time(t spec.Ticks) string { return strings.ReplaceAll(w.base.Format(t), " ", "") }
 
-var plainName = regexp.MustCompile(`^[A-Za-z][\w-]*$`)
+var (
+	plainName = regexp.MustCompile(`^[A-Za-z][\w-]*$`)
+	// keyword is what some reader of YAML takes for no string.
+	keyword = regexp.MustCompile(`^(?i:null|true|false|yes|no|on|off)$`)
+)
 
 func quoted(name string) string {
-	if plainName.MatchString(name) && !strings.EqualFold(name, "null") {
+	if plainName.MatchString(name) && !keyword.MatchString(name) {
 		return name
 	}
 	return strconv.Quote(name)
@@ -40,6 +44,9 @@ func (c *Countup) YAML() string {
 	}
 	if c.Report != Clock {
 		w.printf("report: %s\n", c.Report)
+	}
+	if c.CPUs != 0 {
+		w.printf("cpus: %s\n", strconv.FormatFloat(c.CPUs, 'f', -1, 64))
 	}
 	w.printf("core:\n  ")
 	w.core(c, c.Children(), 0, "  ")
@@ -111,6 +118,9 @@ func (d *DSAAM) YAML() string {
 		}
 		if f.Buffer != 1 {
 			w.printf(", buffer: %d", f.Buffer)
+		}
+		if f.Cost != 0 {
+			w.printf(", cost: %s", w.time(f.Cost))
 		}
 		w.printf("}\n")
 	}

@@ -31,7 +31,7 @@ function show(view) {
   byId("session").hidden = byId("counter").hidden = view.session === null;
   if (view.session === null) return showSettings(view.settings);
   const { events, time, path, story, properties, actors, remark } = view.session;
-  byId("counter").textContent = `${BigInt(events).toLocaleString("en")} events${time ? " · " + time : ""}`;
+  byId("counter").textContent = `${BigInt(events).toLocaleString("en")} event${events === "1" ? "" : "s"}${time ? " · " + time : ""}`;
   // A short run is in the address, so that a link or a reload leads back to it.
   history.replaceState(null, "", path === null ? location.pathname : `#${path.join(".")}`);
   byId("undo").disabled = byId("restart").disabled = events === "0";

@@ -81,6 +81,21 @@ func (n Node) List(what string) ([]Node, error) {
 	return items, nil
 }
 
+// Set gives a key of a mapping a new value, which has the mapping's place in errors.
+func (n Node) Set(key, text string) {
+	m := n.target()
+	scalar := func(text string) *yaml.Node {
+		return &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: text, Line: m.Line, Column: m.Column}
+	}
+	for pair := range slices.Chunk(m.Content, 2) {
+		if pair[0].Value == key {
+			pair[1] = scalar(text)
+			return
+		}
+	}
+	m.Content = append(m.Content, scalar(key), scalar(text))
+}
+
 // Items returns the items of a sequence, or else n alone.
 func (n Node) Items() []Node {
 	if items, err := n.List(""); err == nil {

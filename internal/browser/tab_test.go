@@ -1,0 +1,172 @@
+//go:build browser
+
+package browser
+
+import (
+	"bufio"
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+)
+
+var (
+	screenshots = flag.String("screenshots", "", "save a screenshot of each page to this `directory`")
+	binaries    string
+	chromium    context.Context
+)
+
+func TestMain(m *testing.M) { os.Exit(withBrowser(m)) }
+
+func withBrowser(m *testing.M) int {
+	binaries = must(os.MkdirTemp("", "takt-browser-"))
+	defer os.RemoveAll(binaries)
+	must(0, os.Chdir("../.."))
+	if output, err := exec.Command("go", "build", "-o", binaries, "./cmd/takt", "./examples/mutex", "./examples/fifo").CombinedOutput(); err != nil {
+		panic(fmt.Sprint(err, string(output)))
+	}
+	allocator, stop := chromedp.NewExecAllocator(context.Background(), chromedp.DefaultExecAllocatorOptions[:]...)
+	defer stop()
+	var quit func()
+	chromium, quit = chromedp.NewContext(allocator)
+	defer quit()
+	must(0, chromedp.Do(chromium))
+	return m.Run()
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// file writes a temporary file, and returns its path.
+func file(t *testing.T, name, text string) string {
+	path := filepath.Join(t.TempDir(), name)
+	must(0, os.WriteFile(path, []byte(text), 0o600))
+	return path
+}
+
+// tab is an open page. An exception, a dialog, a blocked script or a request to
+// anywhere but the page's own address fails its test.
+type tab struct {
+	*testing.T
+	ctx context.Context
+}
+
+func open(t *testing.T, address string) tab {
+	ctx, closeTab := chromedp.NewContext(chromium)
+	ctx, cancel := context.WithTimeout(ctx, 2*time.Minute)
+	var mu sync.Mutex
+	var faults []string
+	t.Cleanup(func() {
+		closeTab()
+		cancel()
+		mu.Lock()
+		defer mu.Unlock()
+		if faults != nil {
+			t.Errorf("the page had faults: %q", faults)
+		}
+	})
+	listen := func(event any) {
+		mu.Lock()
+		defer mu.Unlock()
+		switch e := event.(type) {
+		case *runtime.EventExceptionThrown:
+			faults = append(faults, e.ExceptionDetails.Exception.Description)
+		case *log.EventEntryAdded:
+			if e.Entry.Level == log.EntryLevelError && e.Entry.Source != log.EntrySourceNetwork {
+				faults = append(faults, e.Entry.Text)
+			}
+		case *network.EventRequestWillBeSent:
+			if url := e.Request.URL; !strings.HasPrefix(url, address) && !strings.HasPrefix(url, "data:") && !strings.HasPrefix(url, "blob:") {
+				faults = append(faults, "a request to "+url)
+			}
+		}
+	}
+	must(0, chromedp.Listen(ctx, listen))
+	page := tab{t, ctx}
+	page.do(chromedp.EmulateViewport(1200, 700), chromedp.Navigate(address))
+	return page
+}
+
+// report runs a command with --html, and opens the page.
+func report(t *testing.T, program string, args ...string) tab {
+	path := filepath.Join(t.TempDir(), "page.html")
+	cmd := exec.CommandContext(t.Context(), filepath.Join(binaries, program), append([]string{args[0], "--html", path}, args[1:]...)...)
+	if output, _ := cmd.CombinedOutput(); cmd.ProcessState.ExitCode() > 1 {
+		t.Fatalf("%v: %s", args, output)
+	}
+	return open(t, "file://"+path)
+}
+
+// explorer starts a server, and returns its address.
+func explorer(t *testing.T, program string, args ...string) string {
+	cmd := exec.CommandContext(t.Context(), filepath.Join(binaries, program), append([]string{"explore"}, args...)...)
+	cmd.Stderr, cmd.Env = t.Output(), append(os.Environ(), "TMPDIR="+t.TempDir())
+	stdout := must(cmd.StdoutPipe())
+	must(0, cmd.Start())
+	t.Cleanup(func() { _ = cmd.Wait() })
+	return strings.TrimSpace(must(bufio.NewReader(stdout).ReadString('\n')))
+}
+
+func (p tab) do(actions ...chromedp.Action[chromedp.Void]) {
+	p.Helper()
+	if err := chromedp.Do(p.ctx, actions...); err != nil {
+		p.Fatal(err)
+	}
+}
+
+func (p tab) click(selector string) {
+	p.Helper()
+	p.do(chromedp.Click(chromedp.CSS(selector)))
+}
+
+func (p tab) press(keys string) { p.do(chromedp.KeyEvent(keys)) }
+
+func (p tab) eval(expression string) string {
+	return must(chromedp.Run(p.ctx, chromedp.Evaluate[string]("String("+expression+")")))
+}
+
+// shows waits until the elements that a selector finds have all of these texts.
+func (p tab) shows(selector string, wants ...string) {
+	p.Helper()
+	for _, want := range wants {
+		for tries := 0; ; tries++ {
+			got := p.eval(fmt.Sprintf(`[...document.querySelectorAll(%q)].filter(e => e.checkVisibility()).map(e => "|" + e.textContent).join("") + "|"`, selector))
+			if strings.Contains(got, want) && got != "|" {
+				break
+			} else if tries == 400 {
+				p.Fatalf("%s shows %.600q, not %q", selector, got, want)
+			}
+			time.Sleep(50 * time.Millisecond)
+		}
+	}
+}
+
+func (p tab) scheme(name string) {
+	must(chromedp.Call(p.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: name}}}))
+}
+
+// look saves the page in light and dark, for a person to judge.
+func (p tab) look(name string) {
+	for _, scheme := range []string{"dark", "light"} {
+		if p.scheme(scheme); *screenshots != "" {
+			png := must(chromedp.Run(p.ctx, chromedp.FullScreenshot(100)))
+			must(0, os.WriteFile(filepath.Join(*screenshots, name+"-"+scheme+".png"), png, 0o600))
+		}
+	}
+}
