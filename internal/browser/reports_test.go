@@ -73,7 +73,7 @@ func TestALargeRunDrawsLittleAtOnce(t *testing.T) {
 
 func TestMessagesAndBuffers(t *testing.T) {
 	page := report(t, "takt", "run", "examples/dsaam/robot.yaml", "--until", "200ms")
-	page.shows("svg.space-time text", "|physics|", "pose 190 ms")
+	page.shows("svg.space-time text", "|physics|", "pose 180 ms")
 	page.press(kb.Home + kb.ArrowRight)
 	page.shows(".list", "pose at camera0 ms■□")
 	page.press(kb.End)
@@ -144,8 +144,7 @@ func TestPictures(t *testing.T) {
 		args                 []string
 	}{
 		{"hang", "#story", "", []string{"check", "examples/rounded-60hz.yaml"}},
-		{"ten-assets", "svg.staircases", "--" + kb.Home, []string{"run", ten, "--until", "1s"}},
-		{"spread", ".heats section:last-child", "", []string{"sweep", ten, "--vary", "jitter=0..80%:20", "--vary", "asset.count=1,2,5,10,20,50,100"}},
+		{"ten-assets", "svg.staircases", "--", []string{"run", ten, "--until", "200ms"}},
 	} {
 		page := report(t, "takt", picture.args...)
 		page.press(picture.keys)

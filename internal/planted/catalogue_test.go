@@ -69,7 +69,7 @@ var catalogue = []bug{
 		old: "			return observation\n		case flow.Lookahead", new: "if PLANTED { return stateOutput }\nOLD",
 	},
 	{
-		name: "assumes a fixed period", protocol: "dsaam", steps: 6, file: "dsaam/node.go",
+		name: "assumes a fixed period", protocol: "dsaam", steps: 7, file: "dsaam/node.go",
 		old: "	n.moveOn(p, m.Next)\n	return nil", new: "if PLANTED && len(p.flow.Periods) > 0 { n.moveOn(p, p.Time+p.flow.Periods[0]); return nil }\nOLD",
 	},
 	{

@@ -36,11 +36,12 @@ func (p *printer) headline(s *Story, shortest bool) string {
 		return "fails in a fair run that ends in a loop of " + Count(s.Loop, "step")
 	}
 	text := "fails"
-	if s.Deadlock {
+	switch {
+	case s.Deadlock:
 		text = "hangs"
-	} else if s.Kind == spec.Sometimes {
+	case s.Kind == spec.Sometimes:
 		text = "is met"
-	} else if s.Plain {
+	case s.Plain:
 		text = "ends"
 	}
 	if s.Steps.Sign() == 0 {

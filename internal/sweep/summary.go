@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
@@ -62,7 +63,7 @@ func (s *sweep) summarize(interrupted error) *report.Summary {
 	for i, f := range measured {
 		sum.Heat = append(sum.Heat, s.shaded(f, i > 0, sum.Time))
 	}
-	if len(s.Axes) == 2 {
+	if len(s.Axes) == 2 && len(legend) > 1 {
 		sum.Lines = append(draw(outcomes), "  "+strings.Join(legend, "   "))
 	}
 	switch sum.How = strings.Join(tally, ", "); {
@@ -144,7 +145,8 @@ func (s *sweep) shaded(f figure, isTime bool, base spec.Timebase) page.Heat {
 		if isTime {
 			value = base.InUnit(value)
 		}
-		places := min(max(2-int(math.Floor(math.Log10(max(value, 0.01)))), 0), 4)
+		// Three significant digits, and never an exponent.
+		places := min(max(2-int(math.Floor(math.Log10(cmp.Or(value, 100)))), 0), 6)
 		return page.Cell{Text: strconv.FormatFloat(value, 'f', places, 64), Class: fmt.Sprint("shade-", shade)}
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math/big"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -70,7 +71,7 @@ func Run(ctx context.Context, file string, sc *scenario.Scenario, opts Options) 
 		var product []point
 		for _, p := range s.points {
 			for _, value := range axis.Values {
-				product = append(product, point{settings: append(p.settings[:len(p.settings):len(p.settings)], scenario.Setting{Path: axis.Path, Value: value})})
+				product = append(product, point{settings: append(slices.Clip(p.settings), scenario.Setting{Path: axis.Path, Value: value})})
 			}
 		}
 		s.points = product

@@ -31,7 +31,7 @@ function roundValues(from, to, count, least) {
 }
 
 function stepAxis(story, view, x, top, bottom) {
-  const future = svg("rect", { class: "future", x: x(view.cursor + 0.5), y: 0, width: Math.max(x(view.to) - x(view.cursor + 0.5) + 6, 0), height: bottom });
+  const future = svg("rect", { class: "future", x: x(view.cursor + 0.5), y: 0, width: Math.max(x(view.to) - x(view.cursor + 0.5) + 26, 0), height: bottom });
   const loopAt = story.steps.length - story.loop;
   return [
     view.cursor < view.to && future,
@@ -79,8 +79,9 @@ function staircases(story, view) {
   let low = start[core].clock - delay, high = low + 1;
   for (const line of points.values()) for (const [, clock] of line) [low, high] = [Math.min(low, clock), Math.max(high, clock)];
   low = Math.max(low, -tree.origin);
-  const [left, right, top, bottom] = [104, WIDTH - 118, 14, 300];
-  const x = scale(view.from, view.to, left, right), y = (clock) => Math.min(scale(low, high, bottom, top)(clock), bottom);
+  const [left, right, top, bottom] = [104, WIDTH - 118, 26, 300];
+  // The last state gets some width too.
+  const x = scale(view.from, view.to, left, right - 24), y = (clock) => Math.min(scale(low, high, bottom, top)(clock), bottom);
   const stairs = (line, shift = 0) => `M${left} ${y(line[0][1] - shift)}` + line.map(([i, clock]) => `H${x(i).toFixed(1)}V${y(clock - shift).toFixed(1)}`).join("") + `H${right}`;
   const back = points.get(core).toReversed().map(([i, clock]) => `V${y(clock - delay).toFixed(1)}H${x(i).toFixed(1)}`).join("");
 
@@ -107,7 +108,7 @@ function staircases(story, view) {
       svg("line", { class: "stair", x1: right + 6, x2: right + 24, y1: y, y2: y, ...style(i) }),
       svg("text", { x: right + 28, y: y + 4 }, clip(story.actors[i], 12)),
     ]),
-    svg("text", { class: "tick", x: left + 6, y: top + 12 + (story.loop ? 16 : 0) }, `shaded: the allowed band, up to ${inUnit(tree, delay)} behind ${clip(story.actors[core], 24)}`),
+    svg("text", { class: "tick", x: left, y: 12 }, `shaded: the allowed band, up to ${inUnit(tree, delay)} behind ${clip(story.actors[core], 24)}`),
     broken && [
       svg("path", { class: "alarm violation", d: `M${x(view.cursor) - 6} ${y(now[core].clock)}h12m-6 0V${y(now[worst].clock)}m-6 0h12` }),
       remark(`✕ ${clip(story.actors[worst], 20)} is ${inUnit(tree, Math.abs(lag))} ${lag < 0 ? "ahead" : "behind"}`, (y(now[core].clock) + y(now[worst].clock)) / 2 + 4),
@@ -184,16 +185,23 @@ function spaceTime(story, view) {
       svg("path", { class: "message", stroke: colour, "stroke-dasharray": pending ? "4 4" : "none", d: `M${x1} ${y1}L${x2} ${y2}` }),
       !pending && svg("path", { fill: colour, d: "M-4 0l-8 -3.5v7z", transform: `translate(${x2} ${y2}) rotate(${angle})` }));
   });
+  // A lane has two rows of captions. One that fits in neither is left to its tooltip.
+  const rowEnds = new Map(actors.map((actor) => [actor, gap < 40 ? [0] : [0, 0]]));
+  const caption = (actor, cx, text) => {
+    const ends = rowEnds.get(actor), half = 3.2 * text.length + 2, row = ends.findIndex((end) => end <= cx - half);
+    if (!roomy || row < 0) return null;
+    ends[row] = cx + half;
+    return svg("text", { class: "tick", x: cx, y: y(actor) - 8 - row * 12, "text-anchor": "middle" }, text);
+  };
   const marks = view.to - view.from > 2000 ? [] : steps.map((step, k) => {
     const [cx, cy] = [x(view.from + k + 1), y(step.actor)], tip = svg("title", {}, step.text);
     if (!actors.includes(step.actor)) return null;
     if (step.takes !== undefined) return svg("circle", { class: "box", cx, cy, r: 4 }, tip);
-    if (!step.sends) return svg("circle", { fill: "var(--faint)", cx, cy, r: story.net ? 2 : 4 }, tip);
+    if (!step.sends) return [svg("circle", { fill: "var(--faint)", cx, cy, r: story.net ? 2 : 4 }, tip), !story.net && caption(step.actor, cx, clip(step.text.replace(story.actors[step.actor] + ": ", ""), 16))];
     const flow = inputs[step.sends[0]].flow;
     return [
       svg("rect", { fill: hue(flows.indexOf(flow)), x: cx - 4, y: cy - 4, width: 8, height: 8 }, tip),
-      roomy && story.steps[view.from + k - 1]?.stamp + story.steps[view.from + k - 1]?.actor !== step.stamp + step.actor &&
-        svg("text", { class: "tick", x: cx, y: cy - 8 - (k % 2) * 10, "text-anchor": "middle" }, `${clip(flow, 8)} ${step.stamp}`),
+      story.steps[view.from + k - 1]?.stamp + story.steps[view.from + k - 1]?.actor !== step.stamp + step.actor && caption(step.actor, cx, `${clip(flow, 10)} ${step.stamp}`),
     ];
   });
   return svg("svg", { class: "space-time", viewBox: `0 0 ${WIDTH} ${bottom + 38}`, role: "img", "aria-label": "What each actor does, by step" },

@@ -11,8 +11,8 @@ class Player {
     const button = (text, title, onclick) => html("button", { title, "aria-label": title, onclick }, text);
     element.replaceChildren(...[
       !live && html("div", { class: "card controls" },
-        button("⏮", "First (Home)", () => this.seek(0)), button("◀", "Back (←)", () => this.seek(this.cursor - 1)),
-        button("▶", "Forward (→)", () => this.seek(this.cursor + 1)), button("⏭", "Last (End)", () => this.seek(Infinity)),
+        button("|◀", "First (Home)", () => this.seek(0)), button("◀", "Back (←)", () => this.seek(this.cursor - 1)),
+        button("▶", "Forward (→)", () => this.seek(this.cursor + 1)), button("▶|", "Last (End)", () => this.seek(Infinity)),
         this.slider, this.position, button("−", "Zoom out (-)", () => this.zoom(2)), button("+", "Zoom in (+)", () => this.zoom(0.5)),
         html("span", { class: "faint" }, "← → step, with Shift by 10 · Page keys by 100")),
       html("div", { class: "columns" },
