@@ -4,6 +4,7 @@ import (
 	"go/parser"
 	"go/token"
 	"io/fs"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -52,5 +53,21 @@ func TestFoldersImportOnlyWhatTheLayoutAllows(t *testing.T) {
 	})
 	if err != nil {
 		t.Fatal(err)
+	}
+}
+
+func TestOnlyTheRemoteRuntimeLinksNATS(t *testing.T) {
+	links := func(packages ...string) string {
+		output, err := exec.Command("go", append([]string{"list", "-deps"}, packages...)...).Output()
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(output)
+	}
+	if strings.Contains(links(".", "./impl/countup", "./impl/dsaam", "./impl/snapshot", "./fuzz/..."), "nats") {
+		t.Error("the in-process library links NATS")
+	}
+	if remote := links("./impl/remote"); !strings.Contains(remote, "nats.go") || strings.Contains(remote, "nats-server") {
+		t.Error("the remote runtime should link the client, and not the server")
 	}
 }

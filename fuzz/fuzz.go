@@ -33,6 +33,8 @@ type Config struct {
 	// Workers is how many cases run at once, each with its own process if there is a
 	// Command. The default is 1, which an Adapter always gets. It changes no result.
 	Workers int
+	// Spread, if set, has the cases run elsewhere, on the same implementation.
+	Spread Spread
 	// Progress, if set, is called after each round of cases.
 	Progress func(cases, steps int)
 }
@@ -140,22 +142,26 @@ func (c *campaign) try(ctx context.Context, s suite.Suite, number int, target wi
 	return t
 }
 
-func (c *campaign) run(ctx context.Context) error {
+// greet chooses the suites by what the implementation supports.
+func (c *campaign) greet(ctx context.Context) error {
 	hello, err := c.targets[0].Ask(ctx, []Request{c.protocol.hello})
-	if err != nil {
+	if err == nil {
+		c.suites = c.protocol.suites(func(feature string) bool { return slices.Contains(hello[0].Supports, feature) }, c.isOwn())
+	}
+	return err
+}
+
+func (c *campaign) run(ctx context.Context) error {
+	if err := c.greet(ctx); err != nil {
 		return err
 	}
-	c.suites = c.protocol.suites(func(feature string) bool { return slices.Contains(hello[0].Supports, feature) }, c.isOwn())
+	if c.Spread != nil {
+		return c.runSpread(ctx)
+	}
 	for done := 0; done < c.Cases; {
-		trials := c.round(ctx, done)
-		for _, t := range trials {
-			if t.err != nil {
-				return t.err
-			}
-			if c.count(t.outcome); t.outcome.Deviation != nil {
-				c.report.Failure = c.investigate(ctx, t)
-				return nil
-			}
+		trials := c.round(ctx, done, casesPerBatch*len(c.targets))
+		if err := c.judge(ctx, trials); err != nil || c.report.Failure != nil {
+			return err
 		}
 		if done += len(trials); c.Progress != nil {
 			c.Progress(done, c.report.Steps)
@@ -164,11 +170,24 @@ func (c *campaign) run(ctx context.Context) error {
 	return nil
 }
 
+// judge counts trials up to the first that deviates, and investigates that.
+func (c *campaign) judge(ctx context.Context, trials []trial) error {
+	for _, t := range trials {
+		if t.err != nil {
+			return t.err
+		}
+		if c.count(t.outcome); t.outcome.Deviation != nil {
+			c.report.Failure = c.investigate(ctx, t)
+			break
+		}
+	}
+	return nil
+}
+
 // round runs the next few cases. Those after a failure of the same worker are left
 // empty, and are never looked at.
-func (c *campaign) round(ctx context.Context, first int) []trial {
-	const casesPerWorker = 16
-	trials := make([]trial, min(casesPerWorker*len(c.targets), c.Cases-first))
+func (c *campaign) round(ctx context.Context, first, most int) []trial {
+	trials := make([]trial, min(most, c.Cases-first))
 	var workers sync.WaitGroup
 	for w, target := range c.targets {
 		workers.Go(func() {
@@ -189,22 +208,6 @@ func (c *campaign) round(ctx context.Context, first int) []trial {
 func (c *campaign) suiteFor(number int) suite.Suite {
 	const turn = 200
 	return c.suites[number/min(turn, (c.Cases+1)/len(c.suites))%len(c.suites)]
-}
-
-func (c *campaign) count(out suite.Outcome) {
-	switch r := c.report; {
-	case out.Skipped:
-		r.Skipped++
-	default:
-		r.Cases++
-		r.Steps += out.Steps
-		for label, n := range out.Coverage {
-			r.Coverage[label] += n
-		}
-		if out.Unknown {
-			r.Incomplete = "a concurrent history could not be decided in time"
-		}
-	}
 }
 
 // investigate shrinks a failure, and looks for a variant of the rules that explains it.

@@ -78,7 +78,12 @@ func (b Timebase) Format(t Ticks) string {
 
 // Parse reads a time as a scenario would, in the same system of units. It rounds
 // up to a whole tick.
-func (b Timebase) Parse(text string) (Ticks, error) {
+func (b Timebase) Parse(text string) (Ticks, error) { return b.parse(text, true) }
+
+// ParseDown is [Timebase.Parse] for a bound that must not be exceeded: it rounds down.
+func (b Timebase) ParseDown(text string) (Ticks, error) { return b.parse(text, false) }
+
+func (b Timebase) parse(text string, up bool) (Ticks, error) {
 	q, err := units.Parse(text)
 	switch {
 	case err != nil:
@@ -94,8 +99,11 @@ func (b Timebase) Parse(text string) (Ticks, error) {
 	case !q.Bare:
 		q.Value.Quo(q.Value, b.Tick)
 	}
-	ticks := new(big.Int).Div(new(big.Int).Neg(q.Value.Num()), q.Value.Denom())
-	if ticks.Neg(ticks); !ticks.IsInt64() || Ticks(ticks.Int64()) > MaxTicks/2 {
+	ticks := new(big.Int).Div(q.Value.Num(), q.Value.Denom())
+	if up && !q.Value.IsInt() {
+		ticks.Add(ticks, big.NewInt(1))
+	}
+	if !ticks.IsInt64() || Ticks(ticks.Int64()) > MaxTicks/2 {
 		return 0, fmt.Errorf("%s is too large: the limit is 2^61 ticks", text)
 	}
 	return Ticks(ticks.Int64()), nil

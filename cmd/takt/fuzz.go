@@ -2,8 +2,10 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"maps"
 	"path/filepath"
 	"regexp"
@@ -14,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/taktsim/takt/fuzz"
+	"github.com/taktsim/takt/internal/broker"
 	"github.com/taktsim/takt/internal/cli"
 	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
@@ -26,6 +29,7 @@ type fuzzFlags struct {
 	scenario, trace string
 	timeout         time.Duration
 	output          cli.OutputFlags
+	client          broker.Client
 }
 
 func fuzzCommand(p *cli.Program) *cobra.Command {
@@ -63,6 +67,7 @@ Protocols: ` + strings.Join(fuzz.Protocols(), ", "),
 	cli.AddTimeout(cmd, &f.timeout)
 	flags.IntVar(&f.Workers, "workers", 1, "`number` of cases at once, each in its own process; it never changes the result")
 	flags.Uint64Var(&f.Seed, "seed", 1, "`number` that chooses the cases")
+	addClientFlags(p, cmd, &f.client, "whose workers run the cases")
 	return cmd
 }
 
@@ -70,12 +75,18 @@ func runFuzz(p *cli.Program, f *fuzzFlags) error {
 	if err := cli.ValidateOutputs([]string{f.scenario}, f.trace, f.output.HTML); err != nil {
 		return err
 	}
+	job := fuzzJob{Protocol: f.Protocol, Seed: f.Seed, Cases: f.Cases, ReplyTimeout: f.ReplyTimeout}
 	if f.scenario != "" {
 		sc, err := cli.ReadInput(p, f.scenario, scenario.Read)
 		if err != nil {
 			return err
 		}
-		f.Setup = sc.Setup
+		f.Setup, job.Scenario = sc.Setup, sc.Source
+	}
+	if f.client.URL != "" {
+		f.Spread = func(ctx context.Context, batches int) iter.Seq2[fuzz.Batch, error] {
+			return spread[fuzz.Batch](ctx, f.client, fuzzKind(f.Command), job, batches)
+		}
 	}
 	ctx, stop := cli.Interruptible(f.timeout)
 	defer stop()

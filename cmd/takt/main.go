@@ -15,7 +15,7 @@ var source = cli.Source{
 	Open:           protocols.Open,
 	ReplayCalls:    replayCalls,
 	Commands: func(p *cli.Program) []*cobra.Command {
-		return []*cobra.Command{tuneCommand(p), sweepCommand(p), runCommand(p), fuzzCommand(p), auditCommand(p), adapterCommand(p), exportCommand(p), schemaCommand(p)}
+		return []*cobra.Command{tuneCommand(p), sweepCommand(p), runCommand(p), fuzzCommand(p), auditCommand(p), adapterCommand(p), serveCommand(p), workCommand(p), exportCommand(p), schemaCommand(p)}
 	},
 }
 

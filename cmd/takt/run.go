@@ -22,6 +22,7 @@ type runFlags struct {
 	seed            uint64
 	timeout         time.Duration
 	output          cli.OutputFlags
+	nats            transportFlags
 }
 
 func runCommand(p *cli.Program) *cobra.Command {
@@ -36,7 +37,9 @@ who held the others back. DSAAM nodes compute the scenario's workload. The diges
 is equal whenever the results are. A run that hangs exits with 1.`,
 		Example: `  takt run scenario.yaml --until 60s --csv members.csv
   takt run scenario.yaml --checkpoint run.snap     # Ctrl-C, and later:
-  takt run scenario.yaml --checkpoint run.snap --resume run.snap`,
+  takt run scenario.yaml --checkpoint run.snap --resume run.snap
+  takt run scenario.yaml --transport nats
+  takt run scenario.yaml --server nats://127.0.0.1:4222 --part camera`,
 		Args: cli.Takes("FILE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if f.Every < time.Millisecond || f.Workers < 0 {
@@ -44,6 +47,9 @@ is equal whenever the results are. A run that hangs exits with 1.`,
 			}
 			if f.log != "" && f.Resume != "" {
 				return cli.UsageError(cmd, errors.New("a log must begin at the start of a run, so --log cannot go with --resume"))
+			}
+			if err := f.nats.validate(cmd); err != nil {
+				return cli.UsageError(cmd, err)
 			}
 			if cmd.Flags().Changed("seed") {
 				f.Seed = &f.seed
@@ -63,6 +69,7 @@ is equal whenever the results are. A run that hangs exits with 1.`,
 	cli.AddTimeout(cmd, &f.timeout)
 	flags.IntVar(&f.Workers, "workers", 1, "`number` of threads for DSAAM nodes, which never changes the result")
 	flags.Uint64Var(&f.seed, "seed", 1, "`number` that chooses jitter, periods and events")
+	f.nats.addTo(p, cmd)
 	return cmd
 }
 
@@ -84,6 +91,13 @@ func runScenario(p *cli.Program, f *runFlags, args []string) error {
 		if *f.Until, err = sc.Setup.Timebase().Parse(f.until); err != nil {
 			return fmt.Errorf("--until %w", err)
 		}
+	}
+	if f.nats.isNATS() {
+		var closeServer func()
+		if f.Remote, closeServer, err = f.nats.open(sc.Setup); err != nil {
+			return err
+		}
+		defer closeServer()
 	}
 	if f.log != "" {
 		// A log grows in place, so that a run that is killed leaves what it had.

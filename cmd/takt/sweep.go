@@ -2,13 +2,16 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"runtime"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/taktsim/takt/internal/broker"
 	"github.com/taktsim/takt/internal/cli"
 	"github.com/taktsim/takt/internal/sweep"
 	"github.com/taktsim/takt/spec/scenario"
@@ -20,6 +23,7 @@ type sweepFlags struct {
 	csv     string
 	timeout time.Duration
 	output  cli.OutputFlags
+	client  broker.Client
 }
 
 func sweepCommand(p *cli.Program) *cobra.Command {
@@ -55,6 +59,7 @@ such as 1ms,2ms,5ms or a range such as 10ms..50ms:5ms.`,
 	cli.AddTimeout(cmd, &f.timeout)
 	flags.IntVar(&f.Workers, "workers", 0, "`number` of threads, which never changes the result (default: all)")
 	flags.Uint64Var(&f.Seed, "seed", 1, "`number` of the first run at each point")
+	addClientFlags(p, cmd, &f.client, "whose workers do the points")
 	return cmd
 }
 
@@ -72,6 +77,11 @@ func sweepScenario(p *cli.Program, f *sweepFlags, args []string) error {
 	sc, err := cli.ReadInput(p, args[0], scenario.Read)
 	if err != nil {
 		return err
+	}
+	if f.client.URL != "" {
+		f.Spread = func(ctx context.Context, job sweep.Job, points int) iter.Seq2[sweep.Point, error] {
+			return spread[sweep.Point](ctx, f.client, sweepKind, job, points)
+		}
 	}
 	ctx, stop := cli.Interruptible(f.timeout)
 	defer stop()

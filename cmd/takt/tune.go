@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"math/big"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -47,7 +46,7 @@ get the buffers beyond which speed no longer improves.`,
 			return p.Conclude(result, result.Verdict, output)
 		},
 	}
-	cmd.Flags().StringVar(&skew, "skew", "", "change steps as little as it takes to keep all clocks within this `time`")
+	cmd.Flags().StringVar(&skew, "skew", "", "change steps to nearby ones that keep all clocks within this `time`")
 	cmd.Flags().Uint64Var(&opts.Seed, "seed", 1, "`number` that chooses among the periods of a flow")
 	cmd.Flags().BoolVar(&output.JSON, "json", false, "print one JSON object")
 	cmd.Flags().BoolVar(&output.Full, "full", false, "show everything, with nothing folded")
@@ -57,19 +56,12 @@ get the buffers beyond which speed no longer improves.`,
 
 // parseSkew rounds down to a whole tick, since a budget must not be exceeded.
 func parseSkew(base spec.Timebase, text string) (spec.Ticks, error) {
-	const parts = 1 << 10
-	skew, err := base.Parse(text)
+	skew, err := base.ParseDown(text)
 	if err != nil {
 		return 0, fmt.Errorf("--skew %w", err)
 	}
-	if base.Tick != nil {
-		finer := spec.Timebase{Tick: new(big.Rat).Quo(base.Tick, big.NewRat(parts, 1)), Unit: base.Unit}
-		if exact, err := finer.Parse(text); err == nil {
-			skew = exact / parts
-		}
-	}
 	if skew == 0 {
-		return 0, errors.New("--skew must be at least the scenario's tick, " + base.Format(1))
+		return 0, errors.New("--skew must be at least the scenario's tick, " + base.Format(1) + "; a finer unit in the file makes that finer")
 	}
 	return skew, nil
 }

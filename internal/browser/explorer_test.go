@@ -97,3 +97,14 @@ func TestAnotherOriginCannotDriveIt(t *testing.T) {
 	page.do(chromedp.Reload())
 	page.shows("#counter", "|0 events")
 }
+
+func TestUndoKeepsARunThatATheoremReached(t *testing.T) {
+	page := open(t, explorer(t, "takt", file(t, "late.yaml", "{protocol: countup, core: {step: 16666667ns, max_delay: 40ms, assets: [{step: 33333333ns}]}}")))
+	page.click("#start")
+	page.click(`[data-property="deadlock-free"]`)
+	page.shows("#counter", "|20,000,002 events")
+	page.click("#undo")
+	page.shows("#error", "reached by a theorem")
+	page.click("#restart")
+	page.shows("#counter", "|0 events")
+}

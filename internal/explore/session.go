@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"math/big"
 	"math/rand/v2"
 	"slices"
@@ -23,6 +24,7 @@ type Session interface {
 	// Play takes up to this many steps, each chosen among the enabled ones. It stops,
 	// and says why, when none is or when an invariant has just been violated.
 	Play(steps int) (why string, err error)
+	// Undo takes steps back. With math.MaxInt64 it always gets to the start.
 	Undo(steps int64) error
 	// Load replaces the run with a valid trace.
 	Load(t *spec.Trace) error
@@ -146,7 +148,9 @@ func (s *session[S]) revisit(from, to int64) (state S, story *page.Story, err er
 }
 
 func (s *session[S]) Undo(steps int64) error {
-	if steps > s.history.Len() {
+	if steps > s.history.Len() && steps < math.MaxInt64 && s.loaded.Schedule != nil {
+		return errors.New("the steps before this one were reached by a theorem, not one by one; only going to the start undoes them")
+	} else if steps > s.history.Len() {
 		return s.Load(&spec.Trace{})
 	}
 	keep := s.history.Len() - max(steps, 0)

@@ -19,7 +19,7 @@ type Figures struct {
 	Spread float64
 }
 
-// Countup runs a tree until its root reaches a time.
+// Countup runs a tree until every member has reached a time.
 func Countup(ctx context.Context, setup *scenario.Countup, seed uint64, until spec.Ticks) (f Figures, err error) {
 	sim, err := countup.NewSimulation(setup, seed)
 	if err != nil {
@@ -38,8 +38,10 @@ func Countup(ctx context.Context, setup *scenario.Countup, seed uint64, until sp
 			f.Spread, samples = f.Spread+float64(max(first-last, 0)), samples+1
 		}
 	}
-	if err := sim.Run(ctx, until); err != nil {
-		return f, err
+	for target := until; slices.Min(clocks) < until; target = clocks[0] + 1 {
+		if err := sim.Run(ctx, target); err != nil {
+			return f, err
+		}
 	}
 	state := sim.State()
 	for _, t := range state.Tallies[1:] {

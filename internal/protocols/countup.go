@@ -38,13 +38,17 @@ func defineCountup(setup *scenario.Countup) (subject.Definition[countup.Clocks],
 		Exports: map[string]func() (map[string]string, error){
 			"tla": func() (map[string]string, error) { return tla.Countup(setup) },
 		},
-		Advise: func(property string) []report.Advice {
-			if property != "deadlock-free" {
-				return nil
-			}
-			return cureDeadlock(setup)
-		},
+		Advise: func(property string) []report.Advice { return cureDeadlock(setup, property) },
 	}, nil
+}
+
+// defineLinked has no theory: its use is to put the claims to a search.
+func defineLinked(setup *scenario.Countup) (subject.Definition[countup.Linked], error) {
+	model, err := countup.NewLinked(setup)
+	return subject.Definition[countup.Linked]{
+		Model: model, Summary: summarizeCountup(setup) + ", links: delayed",
+		Advise: func(property string) []report.Advice { return cureDeadlock(setup, property) },
+	}, err
 }
 
 func summarizeCountup(setup *scenario.Countup) string {
@@ -72,7 +76,10 @@ func summarizeCountup(setup *scenario.Countup) string {
 	return text
 }
 
-func cureDeadlock(setup *scenario.Countup) []report.Advice {
+func cureDeadlock(setup *scenario.Countup, property string) []report.Advice {
+	if property != "deadlock-free" {
+		return nil
+	}
 	var advice []report.Advice
 	for _, cure := range theorem.CureCountup(setup) {
 		core, quality := setup.Members[cure.Core], "the least that cannot hang"

@@ -15,6 +15,9 @@ import (
 func Open(sc *scenario.Scenario) (subject.Subject, error) {
 	switch setup := sc.Setup.(type) {
 	case *scenario.Countup:
+		if setup.Links == scenario.Delayed {
+			return bind(sc, setup, defineLinked)
+		}
 		return bind(sc, setup, defineCountup)
 	case *scenario.DSAAM:
 		return bind(sc, setup, defineDSAAM)

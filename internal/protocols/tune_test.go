@@ -106,7 +106,7 @@ func TestTunedBuffersAreEnoughAndOneLessIsNot(t *testing.T) {
 		for _, f := range setup.(*scenario.DSAAM).Flows {
 			buffers = append(buffers, f.Buffer)
 		}
-		goal := 0.995 * schedule.Speed(slices.Repeat([]int{1024}, len(buffers)))
+		goal := 0.995 * schedule.Speed(slices.Repeat([]int{65_536}, len(buffers)))
 		if tally.Add("larger", slices.Max(buffers) > 1); schedule.Speed(buffers) < goal {
 			t.Fatalf("%v are too small", buffers)
 		}

@@ -20,11 +20,16 @@ import (
 
 // Countup returns the run of a tree on a virtual wall clock.
 func Countup(setup *scenario.Countup, summary string) Runnable {
+	var names []string
+	for _, m := range setup.Members {
+		names = append(names, m.Name)
+	}
 	wrap := func(sim *countup.Simulation, err error) (simulation[countup.SimulationState], error) {
 		return countupRun{sim}, err
 	}
 	return &plan[countup.SimulationState]{
 		header: report.Header{Model: "countup", Summary: summary, Time: setup.Time}, setup: setup, defaultUntil: pace.Until(setup, defaultSteps, defaultEvents),
+		names: names, runPart: func(ctx context.Context, p part) (totals, error) { return runCountupPart(ctx, setup, p) },
 		start: func(seed uint64) (simulation[countup.SimulationState], error) {
 			return wrap(countup.NewSimulation(setup, seed))
 		},

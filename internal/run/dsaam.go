@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"sync"
 
 	"github.com/taktsim/takt/impl/dsaam"
@@ -83,6 +84,19 @@ func (a *actor[P, W]) react(n *dsaam.Node[P], now spec.Ticks) error {
 	return nil
 }
 
+// begin raises one event on each of the node's event flows.
+func (a *actor[P, W]) begin(n *dsaam.Node[P]) error {
+	for _, f := range a.events {
+		a.Emitted++
+		if err := n.Raise(f, a.setup.Flows[f].Start, a.Work.produce(0)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (a *actor[P, W]) result() nodeResult { return nodeResult{a.Emitted, a.Consumed, a.Work.result()} }
+
 // dsaamState is a stored format.
 type dsaamState[P any, W workload[P]] struct {
 	Actors []actor[P, W]
@@ -97,13 +111,18 @@ type dsaamRun[P any, W workload[P]] struct {
 
 func planDSAAM[P any, W workload[P]](setup *scenario.DSAAM, summary string, newWork func(node int, seed uint64, longest spec.Ticks) W) Runnable {
 	longest, _ := pace.Scale(setup)
+	fresh := func(seed uint64) *dsaamRun[P, W] {
+		r := &dsaamRun[P, W]{setup: setup, actors: make([]actor[P, W], len(setup.Nodes))}
+		for n := range r.actors {
+			r.actors[n] = actor[P, W]{Work: newWork(n, seed, longest), Random: scramble(seed) + scramble(uint64(n)), Latest: -1}
+		}
+		return r
+	}
 	return &plan[dsaamState[P, W]]{
 		header: report.Header{Model: "dsaam", Summary: summary, Time: setup.Time}, setup: setup, defaultUntil: pace.Until(setup, defaultSteps, defaultEvents),
+		names: setup.Nodes, runPart: func(ctx context.Context, p part) (totals, error) { return fresh(p.seed).runPart(ctx, p) },
 		start: func(seed uint64) (simulation[dsaamState[P, W]], error) {
-			r := &dsaamRun[P, W]{setup: setup, actors: make([]actor[P, W], len(setup.Nodes))}
-			for n := range r.actors {
-				r.actors[n] = actor[P, W]{Work: newWork(n, seed, longest), Random: scramble(seed) + scramble(uint64(n)), Latest: -1}
-			}
+			r := fresh(seed)
 			return r, r.begin()
 		},
 		restore: func(state dsaamState[P, W]) (_ simulation[dsaamState[P, W]], err error) {
@@ -117,14 +136,10 @@ func planDSAAM[P any, W workload[P]](setup *scenario.DSAAM, summary string, newW
 	}
 }
 
-// begin starts the system with one event on each event flow.
 func (r *dsaamRun[P, W]) begin() (err error) {
 	r.system, err = dsaam.New(r.setup, r.handlers())
-	for f := 0; err == nil && f < len(r.setup.Flows); f++ {
-		if flow := &r.setup.Flows[f]; flow.Kind == scenario.Event {
-			r.actors[flow.From].Emitted++
-			err = r.system.Node(flow.From).Raise(f, flow.Start, r.actors[flow.From].Work.produce(0))
-		}
+	for n := 0; err == nil && n < len(r.actors); n++ {
+		err = r.actors[n].begin(r.system.Node(n))
 	}
 	return err
 }
@@ -164,27 +179,37 @@ func (r *dsaamRun[P, W]) observe(w *bufio.Writer, picture bool) (story *page.Sto
 		}
 		story = page.NewNet(r.setup, queued)
 	}
-	var nodes, flows [][]byte
-	for _, name := range r.setup.Nodes {
-		nodes = append(nodes, quoteJSON(name))
-	}
-	for _, flow := range r.setup.Flows {
-		flows = append(flows, quoteJSON(flow.Name))
-	}
 	var writing sync.Mutex
+	log := logDSAAM(w, r.setup)
 	r.system.Observe(func(node int, task dsaam.Task, next spec.Ticks) {
 		writing.Lock()
 		defer writing.Unlock()
 		if story != nil {
 			story.Add(story.Message(r.setup.Nodes[node], task.Emits, r.setup.Flows[task.Flow].Name, task.Time))
 		}
-		if w != nil && task.Emits {
-			_, _ = fmt.Fprintf(w, `{"node":%s,"did":"emit","flow":%s,"time":%d,"next":%d}`+"\n", nodes[node], flows[task.Flow], task.Time, next)
-		} else if w != nil {
-			_, _ = fmt.Fprintf(w, `{"node":%s,"did":"consume","flow":%s,"time":%d}`+"\n", nodes[node], flows[task.Flow], task.Time)
+		if w != nil {
+			log(node, task, next)
 		}
 	})
 	return story
+}
+
+// logDSAAM returns an observer that writes each event as a line, in one call.
+func logDSAAM(w io.Writer, setup *scenario.DSAAM) func(node int, task dsaam.Task, next spec.Ticks) {
+	var nodes, flows [][]byte
+	for _, name := range setup.Nodes {
+		nodes = append(nodes, quoteJSON(name))
+	}
+	for _, flow := range setup.Flows {
+		flows = append(flows, quoteJSON(flow.Name))
+	}
+	return func(node int, task dsaam.Task, next spec.Ticks) {
+		if task.Emits {
+			_, _ = fmt.Fprintf(w, `{"node":%s,"did":"emit","flow":%s,"time":%d,"next":%d}`+"\n", nodes[node], flows[task.Flow], task.Time, next)
+		} else {
+			_, _ = fmt.Fprintf(w, `{"node":%s,"did":"consume","flow":%s,"time":%d}`+"\n", nodes[node], flows[task.Flow], task.Time)
+		}
+	}
 }
 
 func (r *dsaamRun[P, W]) span() (earliest, latest spec.Ticks) {
@@ -200,11 +225,11 @@ func (r *dsaamRun[P, W]) state() dsaamState[P, W] {
 }
 
 func (r *dsaamRun[P, W]) summarize(s *report.Summary) (events int64, results []byte) {
-	s.Table = report.Table{Key: "nodes", Columns: []string{"name", "emitted", "consumed", "result"}}
+	var nodes []nodeResult
 	for n := range r.actors {
-		a := &r.actors[n]
-		events, results = events+a.Consumed, fmt.Appendln(results, a.Emitted, a.Consumed, a.Work.result())
-		s.Table.Rows = append(s.Table.Rows, []any{r.setup.Nodes[n], a.Emitted, a.Consumed, a.Work.result()})
+		nodes = append(nodes, r.actors[n].result())
 	}
-	return events, results
+	sum := totalsOf(r.setup, nodes)
+	s.Table = sum.table
+	return sum.events, sum.results
 }

@@ -34,6 +34,8 @@ type Options struct {
 	// Picture keeps the last events, for a page. The run then has one worker, so
 	// that their order is always the same.
 	Picture bool
+	// Remote, if set, has the run go over NATS, without checkpoints or a picture.
+	Remote *Remote
 	// Progress, if set, is called from time to time.
 	Progress func(reached, until spec.Ticks)
 }
@@ -80,6 +82,9 @@ type plan[T any] struct {
 	defaultUntil spec.Ticks
 	start        func(seed uint64) (simulation[T], error)
 	restore      func(state T) (simulation[T], error)
+	// names are the members or nodes, of which runPart runs some over NATS.
+	names   []string
+	runPart func(context.Context, part) (totals, error)
 }
 
 // checkpoint is the root of a snapshot. Its fields, and those of each T, are a stored format.
@@ -92,6 +97,9 @@ type checkpoint[T any] struct {
 }
 
 func (p *plan[T]) Run(ctx context.Context, opts Options) (*report.Summary, error) {
+	if opts.Remote != nil {
+		return p.runRemote(ctx, opts)
+	}
 	cp, sim, err := p.begin(opts)
 	if err != nil {
 		return nil, err
@@ -200,9 +208,8 @@ func (p *plan[T]) conclude(ctx context.Context, cp *checkpoint[T], sim simulatio
 	default:
 		return nil, outcome
 	}
-	digest := fmt.Sprintf("%x", sha256.Sum256(results))[:32]
-	s.How = fmt.Sprintf("at %s, %s, digest %s", p.header.Time.Moment(reached), report.Count(events, "event"), digest)
-	s.Fields["events"], s.Fields["digest"], s.Fields["time"], s.Fields["seed"] = events, digest, reached, cp.Seed
+	s.Fields["seed"] = cp.Seed
+	p.seal(s, reached, events, results)
 	return s, nil
 }
 

@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/maphash"
+	"math"
 	"math/big"
 	"slices"
 	"strings"
@@ -29,6 +31,8 @@ type Options struct {
 	// Until is the simulated time of each run. By default it suits each point.
 	Until   string
 	Workers int
+	// Spread, if set, has the points done elsewhere.
+	Spread Spread
 	// Progress, if set, is called after each point, never at the same time.
 	Progress func(done, all int)
 }
@@ -49,6 +53,8 @@ type point struct {
 	// figures are nil without runs. Their times are in the ticks of the swept scenario.
 	figures *pace.Figures
 	err     error
+	// identity is a hash of the point's set-up.
+	identity uint64
 }
 
 type sweep struct {
@@ -60,30 +66,75 @@ type sweep struct {
 
 // Run sweeps a scenario. When ctx ends, the points that were not reached stay open.
 func Run(ctx context.Context, file string, sc *scenario.Scenario, opts Options) (*report.Summary, error) {
-	s := &sweep{Options: opts, file: file, base: sc, points: []point{{}}}
-	if len(opts.Axes) == 2 && opts.Axes[0].Path == opts.Axes[1].Path {
-		return nil, fmt.Errorf("%.60q is varied twice", opts.Axes[0].Path)
-	}
-	for _, axis := range opts.Axes {
-		if len(s.points)*len(axis.Values) > mostPoints {
-			return nil, errTooMany
-		}
-		var product []point
-		for _, p := range s.points {
-			for _, value := range axis.Values {
-				product = append(product, point{settings: append(slices.Clip(p.settings), scenario.Setting{Path: axis.Path, Value: value})})
-			}
-		}
-		s.points = product
-	}
-	// Every point is read before any is run, so that a wrong value costs no wait.
-	if err := s.each(ctx, nil, func(p *point) error { _, _, err := s.read(p); return err }); err != nil {
+	s := &sweep{Options: opts, file: file, base: sc}
+	count, err := s.count()
+	if err != nil {
 		return nil, err
 	}
-	if err := s.each(ctx, opts.Progress, func(p *point) error { return s.visit(ctx, p) }); err != nil {
+	for index := range count {
+		s.points = append(s.points, s.point(index))
+	}
+	// Every point is read before any is run, so that a wrong value costs no wait.
+	seed := maphash.MakeSeed()
+	err = s.each(ctx, nil, func(p *point) error {
+		setup, _, err := s.read(p)
+		if err == nil {
+			p.identity = maphash.String(seed, setup.YAML())
+		}
+		return err
+	})
+	if err == nil && ctx.Err() == nil {
+		err = s.requireEffect()
+	}
+	if err != nil {
+		return nil, err
+	}
+	if s.Spread != nil {
+		err = s.runSpread(ctx)
+	} else {
+		err = s.each(ctx, opts.Progress, func(p *point) error { return s.visit(ctx, p) })
+	}
+	if err != nil {
 		return nil, err
 	}
 	return s.summarize(context.Cause(ctx)), nil
+}
+
+// requireEffect refuses an axis that something overrides, since its values would label equal results.
+func (s *sweep) requireEffect() error {
+	stride := 1
+	for _, axis := range slices.Backward(s.Axes) {
+		matters := len(axis.Values) == 1
+		for i, p := range s.points {
+			matters = matters || p.identity != s.points[i-i/stride%len(axis.Values)*stride].identity
+		}
+		if stride *= len(axis.Values); !matters {
+			return fmt.Errorf("%.60q changes nothing: the other --vary, or a key of each member or flow, overrides it; try assets.KEY or flows.KEY", axis.Path)
+		}
+	}
+	return nil
+}
+
+func (s *sweep) count() (int, error) {
+	if len(s.Axes) == 2 && s.Axes[0].Path == s.Axes[1].Path {
+		return 0, fmt.Errorf("%.60q is varied twice", s.Axes[0].Path)
+	}
+	count := 1
+	for _, axis := range s.Axes {
+		if count *= len(axis.Values); count > mostPoints {
+			return 0, errTooMany
+		}
+	}
+	return count, nil
+}
+
+// point returns the point with an index, in which the last axis changes fastest.
+func (s *sweep) point(index int) point {
+	p := point{settings: make([]scenario.Setting, len(s.Axes))}
+	for i, axis := range slices.Backward(s.Axes) {
+		p.settings[i], index = scenario.Setting{Path: axis.Path, Value: axis.Values[index%len(axis.Values)]}, index/len(axis.Values)
+	}
+	return p
 }
 
 // each works through the points in parallel, and returns the error of the first that has one.
@@ -133,7 +184,8 @@ func (s *sweep) read(p *point) (_ scenario.Setup, until spec.Ticks, err error) {
 	case (sc.Setup.Timebase().Tick == nil) != (s.base.Setup.Timebase().Tick == nil):
 		return nil, 0, errors.New("the values and the file mix bare ticks with units")
 	case s.Until == "":
-		return sc.Setup, pace.Until(sc.Setup, 1000, 1_000_000), nil
+		// Fewer steps than these would measure only the start.
+		return sc.Setup, max(pace.Until(sc.Setup, 1000, 1_000_000), pace.Until(sc.Setup, 50, math.Inf(1))), nil
 	}
 	if until, err = sc.Setup.Timebase().Parse(s.Until); err == nil && until == 0 {
 		err = errors.New("must be greater than zero")

@@ -17,7 +17,7 @@ const (
 	// enough is the part of the best speed that counts as all of it. The start and the
 	// end of a finite run always gain a little from more room.
 	enough        = 0.995
-	largestBuffer = 1024
+	largestBuffer = 65_536
 )
 
 func (r *Result) tuneBuffers(ctx context.Context, setup *scenario.DSAAM, seed uint64) error {

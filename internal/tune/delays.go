@@ -32,6 +32,11 @@ func leastDelays(setup *scenario.Countup) (_ *scenario.Countup, least bool) {
 	return tuned, least
 }
 
+func hangs(setup *scenario.Countup) bool {
+	proof, err := theorem.Countup(setup)
+	return err != nil || proof.Finding("deadlock-free").Status == spec.Violated
+}
+
 // skewOf bounds the distance between any two clocks.
 func skewOf(setup *scenario.Countup) spec.Ticks {
 	behind := make([]spec.Ticks, len(setup.Members))
@@ -49,7 +54,7 @@ func skewOf(setup *scenario.Countup) spec.Ticks {
 
 func (r *Result) tuneCountup(ctx context.Context, setup *scenario.Countup, skew spec.Ticks) error {
 	tuned, least := leastDelays(setup)
-	if skew > 0 && skewOf(tuned) > skew {
+	if skew > 0 && (skewOf(tuned) > skew || hangs(tuned)) {
 		tuned, least = leastDelays(fitSteps(ctx, setup, skew))
 		r.listChangedSteps(setup, tuned)
 	}
@@ -80,7 +85,7 @@ func (r *Result) tuneCountup(ctx context.Context, setup *scenario.Countup, skew 
 		r.warnf("these delays are enough, but less may do")
 	}
 	if proof.Finding("c.3").Status == spec.Violated {
-		r.warnf("with guard: current, a core can get further ahead than its max_delay, so check reports (c.3)")
+		r.warnf("with guard: current, a core can get further ahead than its max_delay, so check reports (c.3) and related bounds")
 	}
 	return nil
 }

@@ -15,14 +15,29 @@ import (
 // either guard. So steps fit a budget by being short, or by sharing a large divisor.
 
 // fitSteps returns the set-up with steps that fit a skew, and are near the old ones:
-// the sum of |log(new/old)| is small. Tiers share the skew in proportion to their needs.
+// the sum of |log(new/old)| is small.
 func fitSteps(ctx context.Context, setup *scenario.Countup, skew spec.Ticks) *scenario.Countup {
+	distance := func(fitted *scenario.Countup) (sum float64) {
+		for i, m := range fitted.Members {
+			sum += change(setup.Members[i].Step, m.Step)
+		}
+		return sum
+	}
+	byNeed := fitTiers(ctx, setup, skew, func(need spec.Ticks) float64 { return float64(need) })
+	if equally := fitTiers(ctx, setup, skew, func(spec.Ticks) float64 { return 1 }); distance(equally) < distance(byNeed) {
+		return equally
+	}
+	return byNeed
+}
+
+// fitTiers shares the skew among tiers by the weights of their needs. What one leaves goes to those below.
+func fitTiers(ctx context.Context, setup *scenario.Countup, skew spec.Ticks, weight func(need spec.Ticks) float64) *scenario.Countup {
 	fitted, children := clone(setup), setup.Children()
-	// own is the need of a core's tier, and deep that of the neediest way down from it.
+	// own is the weight of a core's tier, and deep that of the heaviest way down from it.
 	own, deep, tiers := make([]float64, len(children)), make([]float64, len(children)), make([]spec.Ticks, len(children))
 	for core, members := range slices.Backward(children) {
 		for _, m := range members {
-			own[core] = max(own[core], float64(need(setup.Members[core].Step, wishOf(setup, m))))
+			own[core] = max(own[core], weight(need(setup.Members[core].Step, wishOf(setup, m))))
 			deep[core], tiers[core] = max(deep[core], deep[m]), max(tiers[core], tiers[m]+1)
 		}
 		deep[core] += own[core]

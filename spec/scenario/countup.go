@@ -18,6 +18,7 @@ type Countup struct {
 	Guard   Guard
 	Advance Advance
 	Report  Report
+	Links   Links
 	// Members starts with the root core, and lists each core before its members.
 	Members []Member
 	Time    spec.Timebase
@@ -77,7 +78,20 @@ const (
 	Tail
 )
 
+// Links is how a core and its members learn each other's times. Only a check's model
+// depends on it, and no verdict does.
+type Links int
+
+// The kinds of link.
+const (
+	// Instant is the paper's assumption: clocks are read as they are.
+	Instant Links = iota
+	// Delayed gives each end a copy, whose updates may be late, repeated, reordered or lost.
+	Delayed
+)
+
 var (
+	linksNames   = []string{"instant", "delayed"}
 	guardNames   = []string{"projected", "current"}
 	advanceNames = []string{"fixed", "catch-up"}
 	reportNames  = []string{"clock", "tail"}
@@ -85,6 +99,7 @@ var (
 
 func (g Guard) String() string   { return guardNames[g] }
 func (a Advance) String() string { return advanceNames[a] }
+func (l Links) String() string   { return linksNames[l] }
 func (r Report) String() string  { return reportNames[r] }
 
 // Timebase implements [Setup].
@@ -102,8 +117,8 @@ func (c *Countup) Children() [][]int {
 // Validate implements [Setup].
 func (c *Countup) Validate() error {
 	switch {
-	case uint(c.Guard) > uint(Current) || uint(c.Advance) > uint(CatchUp) || uint(c.Report) > uint(Tail):
-		return errors.New("unknown guard, advance or report")
+	case uint(c.Guard) > uint(Current) || uint(c.Advance) > uint(CatchUp) || uint(c.Report) > uint(Tail) || uint(c.Links) > uint(Delayed):
+		return errors.New("unknown guard, advance, report or links")
 	case len(c.Members) == 0 || c.Members[0].Parent != -1 || !c.Members[0].IsCore():
 		return errors.New("the first member must be the root: a core whose Parent is -1")
 	case c.CPUs != 0 && !(c.CPUs >= leastCPUs && c.CPUs <= maxMembers):

@@ -25,7 +25,7 @@ type writtenMember struct {
 }
 
 func decodeCountup(root yamldoc.Node) (Setup, []string, error) {
-	top, err := root.Mapping("a countup scenario", "protocol", "guard", "advance", "report", "jitter", "cpus", "core", "$schema")
+	top, err := root.Mapping("a countup scenario", "protocol", "guard", "advance", "report", "links", "jitter", "cpus", "core", "$schema")
 	if err != nil {
 		return nil, nil, err
 	}
@@ -37,6 +37,9 @@ func decodeCountup(root yamldoc.Node) (Setup, []string, error) {
 		return nil, nil, err
 	}
 	if err := readChoice(top, "report", reportNames, &setup.Report); err != nil {
+		return nil, nil, err
+	}
+	if err := readChoice(top, "links", linksNames, &setup.Links); err != nil {
 		return nil, nil, err
 	}
 	if err := top.Require("core"); err != nil {

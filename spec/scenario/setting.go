@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -18,6 +19,9 @@ type Setting struct{ Path, Value string }
 func (s Setting) apply(root yamldoc.Node) error {
 	dot := strings.LastIndexByte(s.Path, '.')
 	name, key := s.Path[:max(dot, 0)], s.Path[dot+1:]
+	if s.Path == "protocol" {
+		return errors.New("the protocol cannot be changed")
+	}
 	if dot < 0 && !slices.Contains([]string{"step", "max_delay", "interval"}, key) {
 		root.Set(key, s.Value)
 		return nil

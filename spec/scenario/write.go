@@ -45,6 +45,9 @@ func (c *Countup) YAML() string {
 	if c.Report != Clock {
 		w.printf("report: %s\n", c.Report)
 	}
+	if c.Links != Instant {
+		w.printf("links: %s\n", c.Links)
+	}
 	if c.CPUs != 0 {
 		w.printf("cpus: %s\n", strconv.FormatFloat(c.CPUs, 'f', -1, 64))
 	}

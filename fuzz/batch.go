@@ -1,0 +1,91 @@
+package fuzz
+
+import (
+	"context"
+	"errors"
+	"iter"
+
+	"github.com/taktsim/takt/fuzz/internal/suite"
+)
+
+const casesPerBatch = 16
+
+// Batch is what some cases came to, as plain data that can cross a network.
+type Batch struct {
+	Cases, Steps, Skipped int
+	Coverage              map[string]int
+	Incomplete            string
+	// Failed reports a deviation. The campaign then runs these cases itself, to shrink it.
+	Failed bool
+}
+
+// Spread has each of this many batches run by [RunBatch], wherever it likes, and yields them in order.
+type Spread func(ctx context.Context, batches int) iter.Seq2[Batch, error]
+
+// RunBatch runs one batch of the campaign that cfg describes.
+func RunBatch(ctx context.Context, cfg Config, index int) (Batch, error) {
+	cfg.Workers = 1
+	c, err := newCampaign(cfg)
+	if err != nil {
+		return Batch{}, err
+	}
+	defer c.close()
+	if index < 0 || index > (c.Cases-1)/casesPerBatch {
+		return Batch{}, errors.New("the campaign has no such batch")
+	}
+	if err := c.greet(ctx); err != nil {
+		return Batch{}, err
+	}
+	for _, t := range c.round(ctx, index*casesPerBatch, casesPerBatch) {
+		if t.err != nil || t.outcome.Deviation != nil {
+			return Batch{Failed: true}, t.err
+		}
+		c.count(t.outcome)
+	}
+	r := c.report
+	return Batch{Cases: r.Cases, Steps: r.Steps, Skipped: r.Skipped, Coverage: r.Coverage, Incomplete: r.Incomplete}, nil
+}
+
+func (c *campaign) runSpread(ctx context.Context) error {
+	done := 0
+	for b, err := range c.Spread(ctx, (c.Cases+casesPerBatch-1)/casesPerBatch) {
+		if err != nil {
+			return err
+		}
+		if b.Failed {
+			c.report.Incomplete = "a worker saw a deviation that did not happen again here"
+			return c.judge(ctx, c.round(ctx, done, casesPerBatch))
+		}
+		if b.Cases+b.Skipped != min(casesPerBatch, c.Cases-done) {
+			return errors.New("a worker did not run the cases that it was given")
+		}
+		c.add(b)
+		if done += b.Cases + b.Skipped; c.Progress != nil {
+			c.Progress(done, c.report.Steps)
+		}
+	}
+	if done < c.Cases {
+		c.report.Incomplete = "not every batch was run"
+	}
+	return nil
+}
+
+func (c *campaign) count(out suite.Outcome) {
+	b := Batch{Cases: 1, Steps: out.Steps, Coverage: out.Coverage}
+	if out.Skipped {
+		b = Batch{Skipped: 1}
+	} else if out.Unknown {
+		b.Incomplete = "a concurrent history could not be decided in time"
+	}
+	c.add(b)
+}
+
+func (c *campaign) add(b Batch) {
+	r := c.report
+	if r.Cases, r.Steps, r.Skipped = r.Cases+b.Cases, r.Steps+b.Steps, r.Skipped+b.Skipped; b.Incomplete != "" {
+		r.Incomplete = b.Incomplete
+	}
+	for label, n := range b.Coverage {
+		r.Coverage[label] += n
+	}
+}

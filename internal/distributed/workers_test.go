@@ -1,0 +1,58 @@
+//go:build unix
+
+package distributed
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+)
+
+func TestWorkersGiveTheLocalResultThoughOneIsKilled(t *testing.T) {
+	for name, args := range map[string][]string{
+		"fuzz":  {"fuzz", "countup", "--json", "--seed", "3", "--cases", "1500"},
+		"sweep": {"sweep", "examples/ten-assets.yaml", "--json", "--vary", "asset.step=1..20ms", "--vary", "max_delay=10..50ms:4", "--runs", "2"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			want, n := start(t, args...).exits(0), newNetwork(t)
+			doomed := n.start("work").says("ready")
+			spread := n.start(args...)
+			// Its results and acknowledgements show that the first worker is in the midst of the job.
+			n.carries(map[string]int64{"fuzz": 30_000, "sweep": 200_000}[name])
+			doomed.kill()
+			if spread.ended.Load() {
+				t.Fatal("the job was over before the worker was killed")
+			}
+			n.start("work")
+			n.carries(10_000)
+			n.restart()
+			if got := spread.exits(0); got != want {
+				t.Errorf("got %.2000s\nwant %.2000s", got, want)
+			}
+		})
+	}
+}
+
+func TestAWorkerRunsOnlyItsOwnAdapter(t *testing.T) {
+	if _, err := exec.LookPath("python3"); err != nil {
+		t.Skip("needs Python")
+	}
+	t.Parallel()
+	n, trace := newNetwork(t), filepath.Join(t.TempDir(), "trace.json")
+	adapter := []string{"--", "python3", "examples/adapters/countup.py", "--hakoniwa"}
+	args := append([]string{"fuzz", "countup", "--json", "--trace", trace}, adapter...)
+	want := start(t, args...).exits(1)
+	must(0, os.Remove(trace))
+
+	// These workers would find nothing wrong, and must not get the cases.
+	n.start("work")
+	n.start(append([]string{"work"}, adapter[:3]...)...)
+	spread := n.start(args...).says("waiting for a worker")
+	n.start(append([]string{"work"}, adapter...)...)
+	if got := spread.exits(1); got != want {
+		t.Errorf("got %s\nwant %s", got, want)
+	}
+	must(os.Stat(trace))
+}
