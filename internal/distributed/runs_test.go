@@ -109,7 +109,7 @@ func TestADeadlockAcrossPartsIsReported(t *testing.T) {
 	for file, want := range map[string]string{
 		"findings/any-schedule-hangs.yaml":     `"asset-3" at 14 and "core" at 20 wait for each other`,
 		"findings/tail-hangs.yaml":             "wait for each other",
-		"dsaam/observation-circuit-hangs.yaml": `each of "a" "b" waits`,
+		"dsaam/observation-circuit-hangs.yaml": `each of "a", "b" waits`,
 	} {
 		start(t, "run", "examples/"+file, "--transport", "nats").says(want).exits(1)
 	}
