@@ -19,22 +19,36 @@ type Batch struct {
 	Failed bool
 }
 
-// Spread has each of this many batches run by [RunBatch], wherever it likes, and yields them in order.
+// Spread has each of this many batches run by a [Worker], wherever it likes, and yields them in order.
 type Spread func(ctx context.Context, batches int) iter.Seq2[Batch, error]
 
-// RunBatch runs one batch of the campaign that cfg describes.
-func RunBatch(ctx context.Context, cfg Config, index int) (Batch, error) {
+// Worker runs batches of one campaign. Like the campaign, it keeps one process for
+// all of them, so that state which outlives an init can show.
+type Worker struct{ campaign *campaign }
+
+// NewWorker returns a worker for the campaign that cfg describes. It must be closed.
+func NewWorker(cfg Config) (*Worker, error) {
 	cfg.Workers = 1
 	c, err := newCampaign(cfg)
 	if err != nil {
-		return Batch{}, err
+		return nil, err
 	}
-	defer c.close()
+	return &Worker{c}, nil
+}
+
+// Close ends the worker's process.
+func (w *Worker) Close() { w.campaign.close() }
+
+// Run runs the batch with an index.
+func (w *Worker) Run(ctx context.Context, index int) (Batch, error) {
+	c := w.campaign
 	if index < 0 || index > (c.Cases-1)/casesPerBatch {
 		return Batch{}, errors.New("the campaign has no such batch")
 	}
-	if err := c.greet(ctx); err != nil {
-		return Batch{}, err
+	if c.report = (&Report{Coverage: map[string]int{}}); c.suites == nil {
+		if err := c.greet(ctx); err != nil {
+			return Batch{}, err
+		}
 	}
 	for _, t := range c.round(ctx, index*casesPerBatch, casesPerBatch) {
 		if t.err != nil || t.outcome.Deviation != nil {

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"iter"
@@ -75,7 +76,7 @@ func runFuzz(p *cli.Program, f *fuzzFlags) error {
 	if err := cli.ValidateOutputs([]string{f.scenario}, f.trace, f.output.HTML); err != nil {
 		return err
 	}
-	job := fuzzJob{Protocol: f.Protocol, Seed: f.Seed, Cases: f.Cases, ReplyTimeout: f.ReplyTimeout}
+	job := fuzzJob{ID: rand.Text(), Protocol: f.Protocol, Seed: f.Seed, Cases: f.Cases, ReplyTimeout: f.ReplyTimeout}
 	if f.scenario != "" {
 		sc, err := cli.ReadInput(p, f.scenario, scenario.Read)
 		if err != nil {

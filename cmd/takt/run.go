@@ -120,6 +120,9 @@ func runScenario(p *cli.Program, f *runFlags, args []string) error {
 		return err
 	}
 	summary.File, summary.Notes = cli.InputName(args[0]), sc.Notes
+	if tree, ok := sc.Setup.(*scenario.Countup); ok && f.Remote != nil && f.log != "" && tree.Advance == scenario.CatchUp && tree.Links == scenario.Instant {
+		summary.Notes = append(summary.Notes, `assets caught up with copies of their cores' clocks, so audit the log with "links: delayed" in the scenario`)
+	}
 	if err == nil && summary.Verdict == spec.Inconclusive && f.Checkpoint != "" {
 		p.Say("go on with --resume %s", shellWords(f.Checkpoint))
 	}

@@ -22,6 +22,8 @@ import (
 
 // fuzzJob is a campaign without its adapter, which a worker never takes from the queue.
 type fuzzJob struct {
+	// ID tells campaigns apart, so that none is run on an adapter from before it began.
+	ID                 string
 	Protocol, Scenario string
 	Seed               uint64
 	Cases              int
@@ -90,19 +92,47 @@ func work(ctx context.Context, client broker.Client, command []string) error {
 	sweeping.Go(func() {
 		sweepErr = workqueue.Work(ctx, workqueue.Queue{Conn: conn, Kind: sweepKind, Notify: client.Notify}, sweep.RunPoint)
 	})
-	err = workqueue.Work(ctx, workqueue.Queue{Conn: conn, Kind: fuzzKind(command), Notify: client.Notify}, func(ctx context.Context, job fuzzJob, index int) (fuzz.Batch, error) {
-		cfg := fuzz.Config{Command: command, Protocol: job.Protocol, Seed: job.Seed, Cases: job.Cases, ReplyTimeout: job.ReplyTimeout}
-		if job.Scenario != "" {
-			sc, err := scenario.Read("the scenario", strings.NewReader(job.Scenario))
-			if err != nil {
-				return fuzz.Batch{}, err
-			}
-			cfg.Setup = sc.Setup
-		}
-		return fuzz.RunBatch(ctx, cfg, index)
-	})
+	fuzzing := fuzzWorker{command: command}
+	defer fuzzing.close()
+	err = workqueue.Work(ctx, workqueue.Queue{Conn: conn, Kind: fuzzKind(command), Notify: client.Notify}, fuzzing.run)
 	if sweeping.Wait(); err == nil {
 		err = sweepErr
 	}
 	return err
+}
+
+// fuzzWorker keeps its adapter's process for as long as the tasks are of one campaign.
+type fuzzWorker struct {
+	command []string
+	job     fuzzJob
+	worker  *fuzz.Worker
+}
+
+func (f *fuzzWorker) run(ctx context.Context, job fuzzJob, index int) (batch fuzz.Batch, err error) {
+	if f.worker == nil || job != f.job {
+		f.close()
+		cfg := fuzz.Config{Command: f.command, Protocol: job.Protocol, Seed: job.Seed, Cases: job.Cases, ReplyTimeout: job.ReplyTimeout}
+		if job.Scenario != "" {
+			sc, err := scenario.Read("the scenario", strings.NewReader(job.Scenario))
+			if err != nil {
+				return batch, err
+			}
+			cfg.Setup = sc.Setup
+		}
+		if f.worker, err = fuzz.NewWorker(cfg); err != nil {
+			return batch, err
+		}
+		f.job = job
+	}
+	if batch, err = f.worker.Run(ctx, index); err != nil {
+		f.close()
+	}
+	return batch, err
+}
+
+func (f *fuzzWorker) close() {
+	if f.worker != nil {
+		f.worker.Close()
+	}
+	f.worker = nil
 }

@@ -50,7 +50,10 @@ func (a *audit) events(ctx context.Context, setup scenario.Setup, logs []*lines,
 	m := &merge{audit: a, logOf: map[int]*stream{}}
 	switch a.report.traced = setup; s := setup.(type) {
 	case *scenario.Countup:
-		a.report.protocol, m.auditor = "countup", newCountupAuditor(a, s, func(a, b int) bool { return alone || m.logOf[a] == m.logOf[b] })
+		a.report.protocol, m.auditor = "countup", newCountupAuditor(a, s, func(a, b int) bool {
+			// Over a delayed link, a member may act on a step of its core that is not the latest.
+			return s.Links == scenario.Instant && (alone || m.logOf[a] == m.logOf[b])
+		})
 	case *scenario.DSAAM:
 		a.report.protocol, m.auditor = "dsaam", newDSAAMAuditor(s)
 	}

@@ -52,9 +52,11 @@ func (m *Member) Countup() (now spec.Ticks, progressed bool, err error) {
 	case m.ended || (blocker != nil && blocker.ended):
 		m.end()
 		return m.clock, false, ErrEnded
-	case blocker != nil && blocker == m.core && m.core.clock >= m.core.furthest(m):
-		c.session.halt(&Halt{Deadlock: true, Reason: fmt.Sprintf("deadlock: %q at %s and %q at %s wait for each other",
-			m.declared.Name, c.setup.Time.Format(m.clock), m.core.declared.Name, c.setup.Time.Format(m.core.clock))})
+	case blocker != nil && blocker == m.core:
+		if bound, by := m.core.furthest(m); m.core.clock >= bound {
+			c.session.halt(&Halt{Deadlock: true, Reason: fmt.Sprintf("deadlock: %q at %s and %q wait for each other",
+				m.declared.Name, c.setup.Time.Format(m.clock), by.declared.Name)})
+		}
 		return m.clock, false, context.Cause(c.session.ctx)
 	case blocker != nil:
 		return m.clock, false, nil
@@ -126,14 +128,16 @@ func (m *Member) limit(report spec.Ticks) spec.Ticks {
 	return reach / step * step
 }
 
-// furthest bounds the clock of the core m for as long as a member below it stands still.
-// So a member can see a deadlock by itself, with no one watching over the tree.
-func (m *Member) furthest(still *Member) spec.Ticks {
-	bound := m.limit(still.clock)
+// furthest bounds the clock of the core m for as long as a member below it stands still,
+// and says which core's max_delay does that. So a member can see a deadlock by itself.
+func (m *Member) furthest(still *Member) (bound spec.Ticks, by *Member) {
+	bound, by = m.limit(still.clock), m
 	if m.part.setup.Report == scenario.Tail && m.core != nil {
-		bound = min(bound, m.core.furthest(still)/m.declared.Step*m.declared.Step)
+		if above, top := m.core.furthest(still); above < bound {
+			return above / m.declared.Step * m.declared.Step, top
+		}
 	}
-	return bound
+	return bound, by
 }
 
 func (m *Member) ownReport() spec.Ticks {

@@ -234,10 +234,24 @@ func TestAMalformedFrameStopsTheRun(t *testing.T) {
 		connect := serve(t)
 		conn, done := connect(), make(chan error)
 		hellos := must(conn.SubscribeSync("takt.default.hello.*"))
+		must(0, conn.Flush())
 		go func() { done <- runNode(t, connect(), "b", &relay{}, 20) }()
 		var hello struct{ Scenario string }
 		must(0, json.Unmarshal(must(hellos.NextMsg(time.Minute)).Data, &hello))
 		go impostor(t, conn, `"names":["a"],"scenario":"`+hello.Scenario+`"`, [2]string{"flow.f", frame})
 		requireError(t, <-done, want)
 	}
+}
+
+func TestASourceThatIsDoneAndDiesIsNamedWhileItsMessagesAreMissing(t *testing.T) {
+	t.Parallel()
+	connect := serve(t)
+	conn, done := connect(), make(chan error)
+	hellos := must(conn.SubscribeSync("takt.default.hello.*"))
+	must(0, conn.Flush())
+	go func() { done <- runNode(t, connect(), "b", &relay{}, 20) }()
+	var hello struct{ Scenario string }
+	must(0, json.Unmarshal(must(hellos.NextMsg(time.Minute)).Data, &hello))
+	must(0, conn.Publish("takt.default.hello.x", []byte(`{"version":1,"id":"x","state":"done","names":["a"],"scenario":"`+hello.Scenario+`"}`)))
+	requireError(t, <-done, `"a" has been silent`)
 }

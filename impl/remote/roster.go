@@ -111,7 +111,7 @@ func (s *session) hear(data []byte) error {
 	case h.State == failed:
 		s.halt(&Halt{Reason: cmp.Or(h.Reason, listed(known.Names)+" failed"), Deadlock: h.Deadlock})
 	case h.reached(known.State):
-		if known.silence >= s.PeerTimeout && !known.reached(done) {
+		if known.silence >= s.PeerTimeout {
 			s.notify("%s is back", listed(known.Names))
 		}
 		known.State, known.Waits, known.Results, known.silence = h.State, h.Waits, h.Results, 0
@@ -179,7 +179,8 @@ func (s *session) tick() {
 	s.online, s.offline = s.online+beat, 0
 	for _, id := range slices.Sorted(maps.Keys(s.parts)) {
 		if part := s.parts[id]; part != s.own {
-			if part.silence += beat; !part.reached(done) {
+			// One that is done may still have to send again what this part has missed.
+			if part.silence += beat; !part.reached(done) || !s.own.reached(done) {
 				s.overdue(part.silence, s.PeerTimeout, listed(part.Names)+" has been silent")
 			}
 		}

@@ -23,8 +23,8 @@ type Options struct {
 	Run string
 	// Agreement is anything besides the set-up that all parts must have alike.
 	Agreement string
-	// PeerTimeout is how long a part, or the server, may be silent. The default is 5 s,
-	// and the least 1 s. JoinTimeout is how long a part may take to appear, by default 1 min.
+	// PeerTimeout is how long a part, or the server, may be silent. The default is 5 s.
+	// JoinTimeout is how long a part may take to appear, by default 1 min. Both are at least 1 s.
 	PeerTimeout, JoinTimeout time.Duration
 	// Wait has the run wait beyond those, rather than stop. The part must come back as
 	// the same process, since another would lack its state.
@@ -78,8 +78,8 @@ func newSession(conn *nats.Conn, setup scenario.Setup, all, own []string, opts O
 		return nil, errors.New("a part needs at least one name")
 	case len(all) > mostNames:
 		return nil, fmt.Errorf("%d members or nodes are more than the limit of %d over NATS", len(all), mostNames)
-	case opts.PeerTimeout < time.Second || len(opts.Run) > 200:
-		return nil, errors.New("the peer timeout must be at least 1s, and the run's name at most 200 bytes")
+	case min(opts.PeerTimeout, opts.JoinTimeout) < time.Second || len(opts.Run) > 200:
+		return nil, errors.New("the peer and join timeouts must be at least 1s, and the run's name at most 200 bytes")
 	}
 	s := &session{Options: opts, conn: conn, again: make(chan struct{}, 1), running: make(chan struct{}), over: make(chan struct{}), stopped: make(chan struct{})}
 	s.ctx, s.halt = context.WithCancelCause(context.Background())

@@ -107,8 +107,8 @@ func TestARunCanWaitForAPartToReturn(t *testing.T) {
 func TestADeadlockAcrossPartsIsReported(t *testing.T) {
 	t.Parallel()
 	for file, want := range map[string]string{
-		"findings/any-schedule-hangs.yaml":     `"asset-3" at 14 and "core" at 20 wait for each other`,
-		"findings/tail-hangs.yaml":             "wait for each other",
+		"findings/any-schedule-hangs.yaml":     `"asset-3" at 14 and "core" wait for each other`,
+		"findings/tail-hangs.yaml":             `and "core" wait for each other`,
 		"dsaam/observation-circuit-hangs.yaml": `each of "a", "b" waits`,
 	} {
 		start(t, "run", "examples/"+file, "--transport", "nats").says(want).exits(1)
@@ -150,4 +150,21 @@ func TestCredentialsAndTLS(t *testing.T) {
 		t.Errorf("the error has the token: %s", &wrong.stderr)
 	}
 	start(t, "serve", "--listen", strings.TrimPrefix(url, "tls://")).says("already in use").exits(2)
+}
+
+func TestTheLogOfAStaleCatchUpPassesWithDelayedLinks(t *testing.T) {
+	t.Parallel()
+	const tree = "protocol: countup\nadvance: catch-up\ncore: {step: 1, max_delay: 4, assets: [{name: a, step: 3}]}\n"
+	dir := t.TempDir()
+	for name, text := range map[string]string{
+		"instant": tree, "delayed": "links: delayed\n" + tree,
+		"log": `{"member":"core","time":1}` + "\n" + `{"member":"core","time":2}` + "\n" + `{"member":"a","time":1}` + "\n",
+	} {
+		must(0, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
+	}
+	instant, delayed, log := filepath.Join(dir, "instant"), filepath.Join(dir, "delayed"), filepath.Join(dir, "log")
+	start(t, "audit", instant, log).exits(1)
+	start(t, "audit", delayed, log).exits(0)
+	start(t, "run", instant, "--transport", "nats", "--until", "2000", "--log", log).says(`"links: delayed"`).exits(0)
+	start(t, "audit", delayed, log).exits(0)
 }

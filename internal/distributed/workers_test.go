@@ -56,3 +56,13 @@ func TestAWorkerRunsOnlyItsOwnAdapter(t *testing.T) {
 	}
 	must(os.Stat(trace))
 }
+
+func TestStateThatOutlivesABatchIsNoPass(t *testing.T) {
+	t.Parallel()
+	// This adapter goes wrong from its 20th init on.
+	const leaky = `n=0; while read -r line; do case $line in *'"init"'*) n=$((n+1));; esac
+if [ $n -ge 20 ]; then printf '%s\n' "$line" | sed 's/"step":/"step":1/'; else printf '%s\n' "$line"; fi; done | "$0" adapter countup`
+	n, adapter := newNetwork(t), []string{"--", "sh", "-c", leaky, binary}
+	n.start(append([]string{"work"}, adapter...)...)
+	n.start(append([]string{"fuzz", "countup", "--cases", "48"}, adapter...)...).says("a worker saw a deviation").exits(3)
+}

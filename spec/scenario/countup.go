@@ -78,8 +78,8 @@ const (
 	Tail
 )
 
-// Links is how a core and its members learn each other's times. Only a check's model
-// depends on it, and no verdict does.
+// Links is how a core and its members learn each other's times. A check's model and an
+// audit depend on it, but no verdict on the set-up does.
 type Links int
 
 // The kinds of link.
