@@ -171,7 +171,8 @@ func (c *Countup) receive(m *Member, data []byte) error {
 	defer c.mu.Unlock()
 	format := c.setup.Time.Format
 	switch {
-	case m.core != nil && m.core.isLocal() && u.Time > m.core.clock:
+	// A core that was restarted is behind its members, until it has caught up.
+	case m.core != nil && m.core.isLocal() && u.Time > m.core.clock && !c.session.Wait:
 		c.session.halt(&Halt{Reason: fmt.Sprintf("%q broke (a.1): it is at %s, and its core at %s", m.declared.Name, format(u.Time), format(m.core.clock))})
 	case u.Time%m.declared.Step != 0 && !m.catchesUp():
 		c.session.halt(&Halt{Reason: fmt.Sprintf("%q is at %s, but its step is %s", m.declared.Name, format(u.Time), format(m.declared.Step))})

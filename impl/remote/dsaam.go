@@ -50,6 +50,14 @@ func RunDSAAM[P any](ctx context.Context, conn *nats.Conn, part DSAAM[P], opts O
 		return nil, err
 	}
 	for _, f := range r.border {
+		if f.emits && s.Wait {
+			if f.history, err = newHistory(); err != nil {
+				return nil, err
+			}
+			defer f.history.close()
+		}
+	}
+	for _, f := range r.border {
 		r.listen(f)
 	}
 	if err := s.join(ctx); err != nil {
@@ -125,6 +133,7 @@ func (r *dsaamRun[P]) run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		sends := slices.ContainsFunc(r.border, func(f *flow[P]) bool { return f.history != nil && f.told < f.count })
 		if err := r.flush(); err != nil {
 			return err
 		}
@@ -133,7 +142,8 @@ func (r *dsaamRun[P]) run(ctx context.Context) error {
 				return err
 			}
 		}
-		if !idle {
+		// With a history, sending can make room too.
+		if !idle || sends {
 			r.post(func() {})
 		}
 		select {
@@ -187,7 +197,7 @@ func (r *dsaamRun[P]) step(n node[P]) (moved bool, err error) {
 		return false, nil
 	case task.Emits && f.hasRoom():
 		if m, err = n.Emit(); err == nil {
-			f.push(m)
+			err = r.emit(f, m)
 		}
 	case !task.Emits && f.consumed[sink] < f.count:
 		m = f.at(f.consumed[sink])

@@ -30,6 +30,8 @@ type flow[P any] struct {
 	// told is how many messages have been published, or the sum of consumed that has been.
 	told          uint64
 	data, credits string
+	// history is nil unless a sink in another part may be restarted.
+	history *history
 }
 
 // credit is what the sinks in one part tell a source.
@@ -37,8 +39,9 @@ type credit struct {
 	ID string `json:"id"`
 	// Consumed has pairs of a sink's place in the flow and its count.
 	Consumed [][2]uint64 `json:"consumed"`
-	// Resend, if set, asks for the messages from this number on.
-	Resend *uint64 `json:"resend,omitempty"`
+	Received uint64      `json:"received"`
+	// Resend asks for the messages after those received.
+	Resend bool `json:"resend,omitempty"`
 }
 
 func newFlow[P any](index int, declared *scenario.Flow, isLocal func(node int) bool) *flow[P] {
@@ -63,7 +66,12 @@ func (f *flow[P]) push(m *dsaam.Message[P]) {
 
 func (f *flow[P]) hasRoom() bool {
 	if f.emits {
-		return f.count-slices.Min(f.consumed) < uint64(len(f.ring))
+		// After a restart, sinks are ahead of their source, which must not overwrite what it has yet to send.
+		oldest := slices.Min(f.consumed)
+		if f.history != nil {
+			oldest = min(oldest, f.told)
+		}
+		return f.count < oldest+uint64(len(f.ring))
 	}
 	return !slices.ContainsFunc(f.local, func(k int) bool { return f.count-f.consumed[k] == uint64(len(f.ring)) })
 }
@@ -99,20 +107,43 @@ func (r *dsaamRun[P]) listen(f *flow[P]) {
 }
 
 func (r *dsaamRun[P]) takeCredit(f *flow[P], c credit) {
+	oldest, restarted := f.count, false
 	for _, pair := range c.Consumed {
-		sink := r.Setup.Nodes[f.To[pair[0]]]
+		sink, count := r.Setup.Nodes[f.To[pair[0]]], pair[1]
 		if !r.session.isFrom(c.ID, sink) {
 			return
 		}
-		if pair[1] > f.count {
-			r.session.halt(&Halt{Reason: fmt.Sprintf("flow %q: %q says that it has consumed %d messages of %d", f.Name, sink, pair[1], f.count)})
+		if (count > f.count && f.history == nil) || count > uint64(spec.MaxTicks) {
+			r.session.halt(&Halt{Reason: fmt.Sprintf("flow %q: %q says that it has consumed %d messages of %d", f.Name, sink, count, f.count)})
 			return
 		}
-		f.consumed[pair[0]] = max(f.consumed[pair[0]], pair[1])
+		oldest, restarted = min(oldest, count), restarted || count < f.consumed[pair[0]]
+		f.consumed[pair[0]] = max(f.consumed[pair[0]], count)
 	}
-	if c.Resend != nil {
-		f.told = min(f.told, max(*c.Resend, slices.Min(f.consumed)))
+	if end := min(oldest+uint64(len(f.ring)), f.count); restarted && f.history != nil && c.Received < end {
+		frame, err := f.history.appendTo(appendHeader(r.frame[:0], r.session.own.ID, c.Received), c.Received, end, int(r.session.conn.MaxPayload()))
+		if err != nil {
+			r.session.halt(fmt.Errorf("flow %q: cannot read its history: %w", f.Name, err))
+			return
+		}
+		r.session.publish(f.data, frame)
+	} else if c.Resend {
+		f.told = min(f.told, max(c.Received, slices.Min(f.consumed)))
 	}
+}
+
+// emit takes a message from a source in this part.
+func (r *dsaamRun[P]) emit(f *flow[P], m *dsaam.Message[P]) (err error) {
+	if f.push(m); f.history == nil {
+		return nil
+	}
+	if r.frame, err = r.Codec.write(r.frame[:0], m, f.Kind == scenario.Event); err == nil {
+		err = f.history.add(r.frame)
+	}
+	if err != nil {
+		return fmt.Errorf("flow %q: cannot keep its history: %w", f.Name, err)
+	}
+	return nil
 }
 
 // takeFrame keeps the messages that continue the flow. After a gap there are none,
@@ -120,6 +151,9 @@ func (r *dsaamRun[P]) takeCredit(f *flow[P], c credit) {
 func (r *dsaamRun[P]) takeFrame(f *flow[P], number uint64, frame *reader) error {
 	for ; len(frame.rest) > 0 && number <= f.count; number++ {
 		if number == f.count && !f.hasRoom() {
+			if r.session.Wait {
+				return nil // The frame may be for sinks that are further on than these.
+			}
 			return errors.New("it has more messages than the buffer has room for")
 		}
 		m := &r.decoded
@@ -176,12 +210,10 @@ func (r *dsaamRun[P]) grant(f *flow[P], resend bool) {
 	if sum == f.told && !resend {
 		return
 	}
-	c := credit{ID: r.session.own.ID}
+	c := credit{ID: r.session.own.ID, Received: f.count, Resend: resend}
 	for _, k := range f.local {
 		c.Consumed = append(c.Consumed, [2]uint64{uint64(k), f.consumed[k]})
 	}
-	if f.told = sum; resend {
-		c.Resend = &f.count
-	}
+	f.told = sum
 	r.session.publishJSON(f.credits, c)
 }

@@ -142,7 +142,7 @@ func (m *Member) furthest(still *Member) (bound spec.Ticks, by *Member) {
 
 func (m *Member) ownReport() spec.Ticks {
 	if _, tail := m.reports.Min(); m.part.setup.Report == scenario.Tail && len(m.members) > 0 {
-		return spec.Ticks(tail)
+		return min(spec.Ticks(tail), m.clock)
 	}
 	return m.clock
 }

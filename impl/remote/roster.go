@@ -36,6 +36,8 @@ type hello struct {
 	Names   []string `json:"names"`
 	// Age is the milliseconds since the part started. In a conflict, the younger yields.
 	Age int64 `json:"age,omitempty"`
+	// Wait reports that the part can take over from a lost one.
+	Wait bool `json:"wait,omitempty"`
 	// Scenario is a hash. A single asset that has no scenario gives its Step instead.
 	Scenario string     `json:"scenario,omitempty"`
 	Step     spec.Ticks `json:"step,omitempty"`
@@ -70,8 +72,8 @@ type roster struct {
 	// steps has those of the assets, which may join without a scenario.
 	steps map[string]spec.Ticks
 
-	started         time.Time
-	online, offline time.Duration
+	started, lastOnline time.Time
+	online, offline     time.Duration
 }
 
 func listed(names []string) string {
@@ -120,10 +122,30 @@ func (s *session) hear(data []byte) error {
 	return nil
 }
 
+// age starts over when the part has been away for so long that another may have taken its place.
+// It starts below zero, since that other's very first hello may still be waiting to be read.
+func (s *session) age() int64 {
+	if time.Since(s.lastOnline) >= s.PeerTimeout {
+		s.started = time.Now().Add(s.PeerTimeout)
+	}
+	return time.Since(s.started).Milliseconds()
+}
+
 // meet admits a stranger, refuses it, or yields to it.
 func (s *session) meet(h *hello) {
+	if old := s.owners[h.Names[0]]; s.Wait && h.Wait && old != nil && old != s.own && h.State != failed && h.Scenario == old.Scenario && h.Step == old.Step && slices.Equal(h.Names, old.Names) {
+		// If the old part is alive, it refuses its rival itself.
+		if old.silence < s.PeerTimeout || h.State == joining {
+			return
+		}
+		s.notify("%s is back, as a new process", listed(h.Names))
+		delete(s.parts, old.ID)
+		for _, name := range old.Names {
+			s.owners[name] = nil
+		}
+	}
 	why, isBetweenUs := s.conflict(h)
-	isSenior := h.Scenario != "" && cmp.Or(cmp.Compare(h.Age, time.Since(s.started).Milliseconds()), cmp.Compare(h.ID, s.own.ID)) > 0
+	isSenior := h.Scenario != "" && cmp.Or(cmp.Compare(h.Age, s.age()), cmp.Compare(h.ID, s.own.ID)) > 0
 	switch {
 	case h.State == failed && why == "" && h.Deadlock:
 		s.halt(&Halt{Reason: h.Reason, Deadlock: true})
@@ -176,7 +198,8 @@ func (s *session) tick() {
 		s.own.State = running
 		close(s.running)
 	}
-	s.online, s.offline = s.online+beat, 0
+	s.age()
+	s.online, s.offline, s.lastOnline = s.online+beat, 0, time.Now()
 	for _, id := range slices.Sorted(maps.Keys(s.parts)) {
 		if part := s.parts[id]; part != s.own {
 			// One that is done may still have to send again what this part has missed.

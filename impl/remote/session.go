@@ -26,8 +26,9 @@ type Options struct {
 	// PeerTimeout is how long a part, or the server, may be silent. The default is 5 s.
 	// JoinTimeout is how long a part may take to appear, by default 1 min. Both are at least 1 s.
 	PeerTimeout, JoinTimeout time.Duration
-	// Wait has the run wait beyond those, rather than stop. The part must come back as
-	// the same process, since another would lack its state.
+	// Wait has the run wait beyond those, rather than stop. Another process with Wait
+	// may then take over the names of a silent one. It starts from time 0 again, so its
+	// handlers must be deterministic. DSAAM sources keep their messages on disk for it.
 	Wait bool
 	// Notify, if set, is told who is waited for, and of messages that were dropped.
 	// It must return quickly.
@@ -83,9 +84,9 @@ func newSession(conn *nats.Conn, setup scenario.Setup, all, own []string, opts O
 	}
 	s := &session{Options: opts, conn: conn, again: make(chan struct{}, 1), running: make(chan struct{}), over: make(chan struct{}), stopped: make(chan struct{})}
 	s.ctx, s.halt = context.WithCancelCause(context.Background())
-	s.roster = roster{started: time.Now(), all: all, owners: map[string]*hello{}, parts: map[string]*hello{}}
+	s.roster = roster{started: time.Now(), lastOnline: time.Now(), all: all, owners: map[string]*hello{}, parts: map[string]*hello{}}
 	s.own = &hello{
-		Version: version, ID: rand.Text()[:12], State: joining, Names: slices.Compact(slices.Sorted(slices.Values(own))),
+		Version: version, ID: rand.Text()[:12], State: joining, Wait: opts.Wait, Names: slices.Compact(slices.Sorted(slices.Values(own))),
 		Scenario: fmt.Sprintf("%x", sha256.Sum256([]byte(setup.YAML()+opts.Agreement)))[:32],
 	}
 	for _, name := range all {
@@ -146,7 +147,7 @@ func (s *session) publishJSON(subject string, v any) {
 }
 
 func (s *session) sayHello() {
-	s.own.Age = time.Since(s.started).Milliseconds()
+	s.own.Age = s.age()
 	s.publishJSON(s.subject("hello", s.own.ID), s.own)
 }
 

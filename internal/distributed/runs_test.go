@@ -168,3 +168,54 @@ func TestTheLogOfAStaleCatchUpPassesWithDelayedLinks(t *testing.T) {
 	start(t, "run", instant, "--transport", "nats", "--until", "2000", "--log", log).says(`"links: delayed"`).exits(0)
 	start(t, "audit", delayed, log).exits(0)
 }
+
+func TestKilledPartsThatAreStartedAgainChangeNoResult(t *testing.T) {
+	for file, c := range map[string]struct {
+		until string
+		parts []string
+	}{
+		"nbody.yaml":                  {"6000", []string{"--part sun", "--part inner --part middle", "--part outer"}},
+		"dsaam/request-response.yaml": {"100s", []string{"--part robot", "--part planner", "--part logger"}},
+		"federates.yaml":              {"20s", []string{"--federate site-b", "--federate hub", "--federate cell"}},
+	} {
+		t.Run(file, func(t *testing.T) {
+			t.Parallel()
+			n, dir, args := newNetwork(t), t.TempDir(), []string{"run", "examples/" + file, "--until", c.until}
+			want, parts := digest.FindString(start(t, append(args, "--transport", "nats")...).exits(0)), make([]*process, len(c.parts))
+			launch := func(i int) {
+				log := filepath.Join(dir, fmt.Sprint(i, ".jsonl"))
+				parts[i] = n.start(append(args, strings.Fields("--on-lost wait --peer-timeout 2s --log "+log+" "+c.parts[i])...)...)
+			}
+			for i := range parts {
+				launch(i)
+			}
+			for i := range 2 {
+				n.carries(200_000)
+				parts[i].kill()
+				launch(i)
+				eventually(t, parts[2].String, func() bool { return strings.Count(parts[2].stderr.String(), "as a new process") > i })
+			}
+			for _, p := range parts {
+				if got := digest.FindString(p.exits(0)); got != want || want == "" {
+					t.Errorf("%s, want %s", p, want)
+				}
+			}
+			start(t, "audit", args[1], dir).exits(0)
+		})
+	}
+}
+
+func TestAPausedPartYieldsToTheOneThatTookItsPlace(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	core, camera := endless(n, "--on-lost", "wait")
+	start(t, camera.Args[1:]...).says("already claimed").exits(2)
+	must(0, camera.Process.Signal(syscall.SIGSTOP))
+	successor := start(t, camera.Args[1:]...)
+	core.says("as a new process")
+	must(0, camera.Process.Signal(syscall.SIGCONT))
+	camera.says("already claimed").exits(2)
+	if n.carries(200_000); core.ended.Load() || successor.ended.Load() {
+		t.Errorf("the run has stopped: %s%s", core, successor)
+	}
+}
