@@ -123,9 +123,9 @@ func (s *session) hear(data []byte) error {
 }
 
 // age starts over when the part has been away for so long that another may have taken its place.
-// It starts below zero, since that other's very first hello may still be waiting to be read.
+// It is then negative for a while, in which the hellos that have piled up are read.
 func (s *session) age() int64 {
-	if time.Since(s.lastOnline) >= s.PeerTimeout {
+	if time.Since(s.lastOnline) >= s.PeerTimeout/2 {
 		s.started = time.Now().Add(s.PeerTimeout)
 	}
 	return time.Since(s.started).Milliseconds()
@@ -150,6 +150,8 @@ func (s *session) meet(h *hello) {
 	case h.State == failed && why == "" && h.Deadlock:
 		s.halt(&Halt{Reason: h.Reason, Deadlock: true})
 	case h.State == failed || (h.State == leaving && s.own.State == joining):
+	case why != "" && isBetweenUs && s.age() < 0:
+		// This hello may be old. A rival that is still there will refuse this part.
 	case why != "" && isBetweenUs && isSenior:
 		s.halt(fmt.Errorf("%w: %s", ErrRefused, why))
 	case why != "":

@@ -199,6 +199,9 @@ func (s *session) keepAlive() {
 		case <-s.ctx.Done():
 		}
 	}
+	if s.Wait && errors.Is(context.Cause(s.ctx), ErrRefused) {
+		return // The run can go on with the rival.
+	}
 	s.mu.Lock()
 	if err := context.Cause(s.ctx); s.own.State != leaving {
 		halt, isShared := errors.AsType[*Halt](err)
