@@ -95,14 +95,15 @@ func (r *dsaamRun[P]) listen(f *flow[P]) {
 	s.subscribe(f.data, func(data []byte) error {
 		frame := reader{rest: data}
 		id, first := string(frame.bytes()), frame.number()
-		if frame.err == nil && s.isFrom(id, r.Setup.Nodes[f.From]) {
-			r.post(func() {
-				if err := r.takeFrame(f, first, &frame); err != nil {
-					s.halt(&Halt{Reason: fmt.Sprintf("flow %q: %q sent a malformed frame: %v", f.Name, r.Setup.Nodes[f.From], err)})
-				}
-			})
+		if frame.err != nil || !s.isFrom(id, r.Setup.Nodes[f.From]) {
+			return frame.err
 		}
-		return frame.err
+		r.post(func() {
+			if err := r.takeFrame(f, first, &frame); err != nil {
+				s.halt(&Halt{Reason: fmt.Sprintf("flow %q: %q sent a malformed frame: %v", f.Name, r.Setup.Nodes[f.From], err)})
+			}
+		})
+		return nil
 	})
 }
 
