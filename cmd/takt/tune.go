@@ -48,8 +48,7 @@ get the buffers beyond which speed no longer improves.`,
 	}
 	cmd.Flags().StringVar(&skew, "skew", "", "change steps to nearby ones that keep all clocks within this `time`")
 	cmd.Flags().Uint64Var(&opts.Seed, "seed", 1, "`number` that chooses among the periods of a flow")
-	cmd.Flags().BoolVar(&output.JSON, "json", false, "print one JSON object")
-	cmd.Flags().BoolVar(&output.Full, "full", false, "show everything, with nothing folded")
+	output.AddPrintingTo(cmd)
 	cli.AddTimeout(cmd, &timeout)
 	return cmd
 }

@@ -27,8 +27,8 @@ type flow[P any] struct {
 	next  spec.Ticks
 	// consumed has a count for each sink. For one in another part, it is the last that was heard.
 	consumed []uint64
-	// told is how many messages have been published, or the sum of consumed that has been.
-	told          uint64
+	// told is how many messages a source has published, and granted the sum of consumed that sinks have.
+	told, granted uint64
 	data, credits string
 	// history is nil unless a sink in another part may be restarted.
 	history *history
@@ -208,13 +208,13 @@ func (r *dsaamRun[P]) grant(f *flow[P], resend bool) {
 	for _, k := range f.local {
 		sum += f.consumed[k]
 	}
-	if sum == f.told && !resend {
+	if sum == f.granted && !resend {
 		return
 	}
 	c := credit{ID: r.session.own.ID, Received: f.count, Resend: resend}
 	for _, k := range f.local {
 		c.Consumed = append(c.Consumed, [2]uint64{uint64(k), f.consumed[k]})
 	}
-	f.told = sum
+	f.granted = sum
 	r.session.publishJSON(f.credits, c)
 }

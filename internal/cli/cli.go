@@ -126,6 +126,11 @@ type OutputFlags struct {
 // AddTo registers the flags.
 func (o *OutputFlags) AddTo(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&o.HTML, "html", "", "also write a page with pictures to this `file`")
+	o.AddPrintingTo(cmd)
+}
+
+// AddPrintingTo registers all but --html, for a command that has no page.
+func (o *OutputFlags) AddPrintingTo(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&o.JSON, "json", false, "print one JSON object")
 	cmd.Flags().BoolVar(&o.Full, "full", false, "show everything, with nothing folded")
 }

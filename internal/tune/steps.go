@@ -97,11 +97,7 @@ func need(core spec.Ticks, w wish) spec.Ticks {
 	if w.catchesUp {
 		return core
 	}
-	a, b := core, w.step
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return core + w.step - a
+	return core + w.step - core.GCD(w.step)
 }
 
 func change(from, to spec.Ticks) float64 {
