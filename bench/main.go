@@ -17,7 +17,7 @@ func main() {
 	rounds := flag.Int("rounds", 5, "runs of each contender")
 	flag.Parse()
 	ctx := context.Background()
-	if err := errors.Join(compareSearch(ctx, *takt, *rounds), compareDelivery(ctx, *rounds)); err != nil {
+	if err := errors.Join(compareSearch(ctx, *takt, *rounds), compareDelivery(ctx, *rounds), comparePHOLD(ctx, *takt, *rounds)); err != nil {
 		log.Fatal(err)
 	}
 }

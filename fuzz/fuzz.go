@@ -91,6 +91,9 @@ func newCampaign(cfg Config) (*campaign, error) {
 		return nil, err
 	}
 	c := &campaign{Config: cfg, protocol: p, report: &Report{Coverage: map[string]int{}}}
+	if err := p.requireAdapters(cfg.Protocol); err != nil && !c.isOwn() {
+		return nil, err
+	}
 	const usualCases, usualSize = 400, 10_000
 	size := 0
 	if cfg.Setup != nil {
@@ -143,8 +146,11 @@ func (c *campaign) try(ctx context.Context, s suite.Suite, number int, target wi
 }
 
 // greet chooses the suites by what the implementation supports.
-func (c *campaign) greet(ctx context.Context) error {
-	hello, err := c.targets[0].Ask(ctx, []Request{c.protocol.hello})
+func (c *campaign) greet(ctx context.Context) (err error) {
+	hello := []Reply{{}}
+	if c.protocol.hello.Op != "" {
+		hello, err = c.targets[0].Ask(ctx, []Request{c.protocol.hello})
+	}
 	if err == nil {
 		c.suites = c.protocol.suites(func(feature string) bool { return slices.Contains(hello[0].Supports, feature) }, c.isOwn())
 	}

@@ -1,6 +1,7 @@
 package fuzz
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -17,7 +18,7 @@ import (
 type protocol struct {
 	// own returns takt's implementation.
 	own func() Adapter
-	// hello is an init that every adapter should accept.
+	// hello is an init that every adapter should accept. Without one, only own can be fuzzed.
 	hello Request
 	// suites returns those to take in turn, given what the implementation supports.
 	suites func(supports func(feature string) bool, isOwn bool) []suite.Suite
@@ -76,6 +77,23 @@ var protocols = map[string]protocol{
 		},
 		fits: is[*scenario.DSAAM],
 	},
+	"pdes": ownOnly[*scenario.PDES](suite.PDES{}, func() Adapter { return &own.PDES{} }),
+}
+
+func ownOnly[T any](s suite.Suite, own func() Adapter) protocol {
+	return protocol{
+		own: own, fits: is[T],
+		suites:  func(func(string) bool, bool) []suite.Suite { return []suite.Suite{s} },
+		suiteOf: func([]wire.Call) suite.Suite { return s },
+	}
+}
+
+// requireAdapters refuses a protocol that has none.
+func (p protocol) requireAdapters(name string) error {
+	if p.hello.Op == "" {
+		return fmt.Errorf("%s has no adapter protocol, so only takt's own implementation can be fuzzed", name)
+	}
+	return nil
 }
 
 func is[T any](setup scenario.Setup) bool {
@@ -97,7 +115,7 @@ func protocolNamed(name string) (protocol, error) {
 // Own returns takt's own implementation of a protocol as an adapter.
 func Own(protocol string) (Adapter, error) {
 	p, err := protocolNamed(protocol)
-	if err != nil {
+	if err = cmp.Or(err, p.requireAdapters(protocol)); err != nil {
 		return nil, err
 	}
 	return p.own(), nil

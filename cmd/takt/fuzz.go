@@ -19,7 +19,6 @@ import (
 	"github.com/taktsim/takt/fuzz"
 	"github.com/taktsim/takt/internal/broker"
 	"github.com/taktsim/takt/internal/cli"
-	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
@@ -126,7 +125,7 @@ func summarizeFuzz(protocol string, command []string, r *fuzz.Report, full bool)
 	if f := r.Failure; f != nil {
 		s.Lines = append([]string{"deviates after " + report.Count(f.Steps(), "step"), ""}, f.Describe(full)...)
 		maps.Copy(s.Fields, map[string]any{"steps": f.Steps(), "scenario": f.Setup.YAML(), "expected": f.Expected, "actual": f.Actual, "rule": f.Rule, "why": f.Why})
-		if s.Stories = []*page.Story{failureStory(f)}; f.Variant != "" {
+		if s.Stories = failureStories(f); f.Variant != "" {
 			s.Fields["variant"] = f.Variant
 		}
 	} else if r.Verdict == spec.Holds {

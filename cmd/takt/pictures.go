@@ -59,13 +59,17 @@ func (c *caller) add(call fuzz.Call) {
 	c.Add(step)
 }
 
-func failureStory(f *fuzz.Failure) *page.Story {
+// failureStories has none for a protocol whose calls are whole runs.
+func failureStories(f *fuzz.Failure) []*page.Story {
+	if page.For(f.Setup) == nil {
+		return nil
+	}
 	c := newCaller(f.Setup, "what the implementation did")
 	for _, call := range f.Calls() {
 		c.add(call)
 	}
 	c.Ending = []string{"expected: " + f.Expected, "actual: " + f.Actual, "broken: " + f.Rule + ": " + f.Why}
-	return c.Story
+	return []*page.Story{c.Story}
 }
 
 // logPictures has a story for the event logs, or one for each of the first Hakoniwa logs.

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -33,11 +35,13 @@ func runCommand(p *cli.Program) *cobra.Command {
 		Long: `Run a scenario on takt's own implementation.
 
 A countup tree runs on a virtual wall clock, and reports its speed, its lags and
-who held the others back. DSAAM nodes compute the scenario's workload. The digest
-is equal whenever the results are. A run that hangs exits with 1.`,
+who held the others back. DSAAM nodes compute the scenario's workload. An
+event-driven one runs on any of three kernels. The digest is equal whenever the
+results are. A run that hangs exits with 1.`,
 		Example: `  takt run scenario.yaml --until 60s --csv members.csv
   takt run scenario.yaml --checkpoint run.snap     # Ctrl-C, and later:
   takt run scenario.yaml --checkpoint run.snap --resume run.snap
+  takt run phold.yaml --kernel optimistic --effort
   takt run scenario.yaml --transport nats
   takt run scenario.yaml --server nats://127.0.0.1:4222 --part camera`,
 		Args: cli.Takes("FILE"),
@@ -54,12 +58,12 @@ is equal whenever the results are. A run that hangs exits with 1.`,
 			if cmd.Flags().Changed("seed") {
 				f.Seed = &f.seed
 			}
-			return runScenario(p, &f, args)
+			return runScenario(p, &f, cmd, args)
 		},
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&f.until, "until", "", "simulated `time` at which to stop (default: up to 10,000 of the longest step)")
+	flags.StringVar(&f.until, "until", "", "simulated `time` at which to stop (default: the scenario's, or up to 10,000 of the longest step)")
 	flags.StringVar(&f.Checkpoint, "checkpoint", "", "save the run to this `file` as it goes, at Ctrl-C and at its end")
 	cli.AddDuration(cmd, &f.Every, "every", "wall `time` between checkpoints (default 1s)")
 	flags.StringVar(&f.Resume, "resume", "", "go on from this checkpoint `file`")
@@ -67,19 +71,40 @@ is equal whenever the results are. A run that hangs exits with 1.`,
 	flags.StringVar(&f.log, "log", "", "write every event to this `file`, as JSON lines for audit")
 	f.output.AddTo(cmd)
 	cli.AddTimeout(cmd, &f.timeout)
-	flags.IntVar(&f.Workers, "workers", 1, "`number` of threads for DSAAM nodes, which never changes the result")
-	flags.Uint64Var(&f.seed, "seed", 1, "`number` that chooses jitter, periods and events")
+	flags.IntVar(&f.Workers, "workers", 0, "`number` of threads, which never changes the result (default: 1 for dsaam, otherwise all)")
+	flags.Uint64Var(&f.seed, "seed", 1, "`number` that chooses jitter, periods, events and losses")
+	flags.StringVar(&f.PDES.Kernel, "kernel", "", "pdes: `name` of the kernel: sequential, conservative or optimistic (default: the scenario's)")
+	flags.BoolVar(&f.PDES.Verify, "verify-rollback", false, "pdes: roll back every event once, and require that this restores its LP")
+	flags.BoolVar(&f.PDES.Effort, "effort", false, "pdes: also report rollbacks, null messages and migrations, which vary from run to run")
 	f.nats.addTo(p, cmd)
 	return cmd
 }
 
-func runScenario(p *cli.Program, f *runFlags, args []string) error {
+// requireFlagsFit refuses a flag that the scenario's protocol would ignore.
+func requireFlagsFit(cmd *cobra.Command, protocol string) error {
+	for _, only := range []struct{ protocols, flags []string }{
+		{[]string{"pdes"}, []string{"kernel", "verify-rollback", "effort"}},
+		{[]string{"countup", "dsaam"}, []string{"log"}},
+	} {
+		for _, flag := range only.flags {
+			if cmd.Flags().Changed(flag) && !slices.Contains(only.protocols, protocol) {
+				return fmt.Errorf("--%s is for %s scenarios, and this one is %s", flag, strings.Join(only.protocols, " and "), protocol)
+			}
+		}
+	}
+	return nil
+}
+
+func runScenario(p *cli.Program, f *runFlags, cmd *cobra.Command, args []string) error {
 	outputs := []string{f.csv, f.log, f.output.HTML}
 	if err := cmp.Or(cli.ValidateOutputs(args, append(outputs, f.Checkpoint)...), cli.ValidateOutputs([]string{f.Resume}, outputs...)); err != nil {
 		return err
 	}
 	sc, err := cli.ReadInput(p, args[0], scenario.Read)
 	if err != nil {
+		return err
+	}
+	if err := requireFlagsFit(cmd, sc.Protocol); err != nil {
 		return err
 	}
 	runnable, err := protocols.Runnable(sc)
@@ -93,6 +118,9 @@ func runScenario(p *cli.Program, f *runFlags, args []string) error {
 		}
 	}
 	if f.nats.isNATS() {
+		if !runnable.IsRemote() {
+			return fmt.Errorf("a %s scenario runs in one process, and not over NATS", sc.Protocol)
+		}
 		var closeServer func()
 		if f.Remote, closeServer, err = f.nats.open(sc.Setup); err != nil {
 			return err

@@ -78,6 +78,11 @@ func Run(ctx context.Context, setup scenario.Setup, logs []Log, opts Options) (*
 	if err := setup.Validate(); err != nil {
 		return nil, err
 	}
+	switch setup.(type) {
+	case *scenario.Countup, *scenario.DSAAM:
+	default:
+		return nil, errors.New("only countup and dsaam runs have logs to audit")
+	}
 	a := &audit{Options: opts, report: &Report{}}
 	var tables, events []*lines
 	for _, log := range logs {

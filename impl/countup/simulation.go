@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/taktsim/takt/impl/batchmeans"
 	"github.com/taktsim/takt/impl/internal/queue"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
@@ -49,6 +50,10 @@ type SimulationState struct {
 	// those that are Computing, Due is a value of Work.
 	Work      float64
 	Computing []bool
+	// Paces has the wall time of each of the root's steps, and Lags every member's lag at
+	// each countup, in batches that grow with the run. Stepped is the wall time of the root's last step.
+	Paces, Lags batchmeans.Series
+	Stepped     float64
 }
 
 // Tally is what one member has done.
@@ -81,6 +86,10 @@ func RestoreSimulation(state SimulationState) (*Simulation, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, series := range []*batchmeans.Series{&state.Paces, &state.Lags} {
+		const mostBatches = 64
+		series.Size, series.Most = max(series.Size, 1), mostBatches
+	}
 	s := &Simulation{state: state, indexOf: map[*Member]int{}}
 	n := len(state.Tree.Clocks)
 	if len(state.Tallies) != n || len(state.Due) != n || len(state.Computing) != n || s.random.UnmarshalBinary(state.Random) != nil ||
@@ -101,7 +110,7 @@ func RestoreSimulation(state SimulationState) (*Simulation, error) {
 func (s *Simulation) State() SimulationState {
 	state := s.state
 	state.Tallies, state.Due, state.Tree.Clocks = slices.Clone(state.Tallies), slices.Clone(state.Due), nil
-	state.Computing = slices.Clone(state.Computing)
+	state.Computing, state.Paces.Batches, state.Lags.Batches = slices.Clone(state.Computing), slices.Clone(state.Paces.Batches), slices.Clone(state.Lags.Batches)
 	state.Random, _ = s.random.MarshalBinary()
 	for _, m := range s.members {
 		state.Tree.Clocks = append(state.Tree.Clocks, m.clock)
@@ -130,6 +139,10 @@ func (s *Simulation) Run(ctx context.Context, until spec.Ticks) error {
 		if m.parent != nil {
 			lag := m.parent.self.clock - before
 			tally.MaxLag, tally.LagSum = max(tally.MaxLag, lag), tally.LagSum+float64(lag)
+			s.state.Lags.Add(0, float64(lag))
+		} else if m.clock != before {
+			s.state.Paces.Add(0, wall-s.state.Stepped)
+			s.state.Stepped = wall
 		}
 		s.state.Wall, s.state.Work = wall, work
 		if s.reschedule(i, m.clock != before && s.state.Tree.Setup.CPUs > 0); s.Observe != nil {

@@ -105,11 +105,13 @@ func (s *Story) Message(node string, emits bool, flow string, timestamp spec.Tic
 // Note returns a step of an actor that changes nothing that is drawn.
 func (s *Story) Note(actor, text string) Step { return Step{Text: text, Actor: s.actorOf[actor]} }
 
-// For returns an empty story that suits a set-up.
+// For returns an empty story that suits a set-up, or nil if it is not drawn by its calls.
 func For(setup scenario.Setup) *Story {
-	if tree, ok := setup.(*scenario.Countup); ok {
-		return NewTree(tree, nil)
+	switch s := setup.(type) {
+	case *scenario.Countup:
+		return NewTree(s, nil)
+	case *scenario.DSAAM:
+		return NewNet(s, nil)
 	}
-	net, _ := setup.(*scenario.DSAAM)
-	return NewNet(net, nil)
+	return nil
 }

@@ -21,6 +21,8 @@ func Open(sc *scenario.Scenario) (subject.Subject, error) {
 		return bind(sc, setup, defineCountup)
 	case *scenario.DSAAM:
 		return bind(sc, setup, defineDSAAM)
+	case *scenario.PDES:
+		return openPDES(sc, setup)
 	default:
 		return nil, fmt.Errorf("the protocol %s has no model", sc.Protocol)
 	}
@@ -33,6 +35,8 @@ func Runnable(sc *scenario.Scenario) (run.Runnable, error) {
 		return run.Countup(setup, summarizeCountup(setup)), nil
 	case *scenario.DSAAM:
 		return run.DSAAM(setup, summarizeDSAAM(setup)), nil
+	case *scenario.PDES:
+		return run.PDES(setup, summarizePDES(setup)), nil
 	default:
 		return nil, fmt.Errorf("the protocol %s has no implementation", sc.Protocol)
 	}

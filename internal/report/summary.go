@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"math"
 	"strconv"
 	"strings"
 
@@ -37,7 +38,12 @@ type Table struct {
 	Key     string
 	Columns []string
 	Rows    [][]any
+	// Unshown keeps it out of the text, unless that is to be full.
+	Unshown bool
 }
+
+// HalfWidth ends the name of a column that has the 90% confidence interval of the one before.
+const HalfWidth = "_half_width"
 
 // Approximate is a time in ticks that need not be whole, such as a mean.
 type Approximate float64
@@ -45,7 +51,7 @@ type Approximate float64
 // WriteText writes the first rows of the table, the lines and the verdict.
 func (s *Summary) WriteText(w io.Writer, style Style) error {
 	p := newPrinter(w, style, s.Header)
-	if len(s.Table.Rows) > 0 {
+	if len(s.Table.Rows) > 0 && (style.Full || !s.Table.Unshown) {
 		p.table(s.Table)
 	}
 	for _, line := range s.Lines {
@@ -63,6 +69,9 @@ func (s *Summary) WriteText(w io.Writer, style Style) error {
 func (p *printer) table(t Table) {
 	cells := [][]string{nil}
 	for _, column := range t.Columns {
+		if strings.HasSuffix(column, HalfWidth) {
+			column = "± (90%)"
+		}
 		cells[0] = append(cells[0], strings.ReplaceAll(column, "_", " "))
 	}
 	shown := p.shown(len(t.Rows), 12)
@@ -99,6 +108,9 @@ func (p *printer) cell(cell any) string {
 	case int, int64:
 		return Number(v)
 	case float64:
+		if v != 0 && math.Abs(v) < 0.1 {
+			return strconv.FormatFloat(v, 'g', 3, 64)
+		}
 		return strconv.FormatFloat(v, 'g', 4, 64)
 	case nil:
 		return "-"
@@ -111,6 +123,13 @@ func (p *printer) cell(cell any) string {
 // Roughly writes a time in ticks to two decimal places of its unit.
 func Roughly(base spec.Timebase, ticks float64) string {
 	return strings.TrimSpace(strconv.FormatFloat(base.InUnit(ticks), 'f', 2, 64) + " " + base.Unit)
+}
+
+// Interval writes a mean with its half width, both to two digits of the latter.
+func Interval(mean, halfWidth float64, unit string) string {
+	scale := max(halfWidth, math.Abs(mean)/1e5)
+	places := min(max(1-int(math.Floor(math.Log10(cmp.Or(scale, 1)))), 0), 12)
+	return strings.TrimSpace(fmt.Sprintf("%.*f ± %.*f %s", places, mean, places, halfWidth, unit))
 }
 
 // WriteJSON writes one object. Times in it are in ticks.

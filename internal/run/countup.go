@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/taktsim/takt/impl/batchmeans"
 	"github.com/taktsim/takt/impl/countup"
 	"github.com/taktsim/takt/internal/pace"
 	"github.com/taktsim/takt/internal/page"
@@ -30,10 +31,10 @@ func Countup(setup *scenario.Countup, summary string) Runnable {
 	return &plan[countup.SimulationState]{
 		header: report.Header{Model: "countup", Summary: summary, Time: setup.Time}, setup: setup, defaultUntil: pace.Until(setup, defaultSteps, defaultEvents),
 		names: names, runPart: func(ctx context.Context, p part) (totals, error) { return runCountupPart(ctx, setup, p) },
-		start: func(seed uint64) (simulation[countup.SimulationState], error) {
+		start: func(seed uint64, _ Options) (simulation[countup.SimulationState], error) {
 			return wrap(countup.NewSimulation(setup, seed))
 		},
-		restore: func(state countup.SimulationState) (simulation[countup.SimulationState], error) {
+		restore: func(state countup.SimulationState, _ Options) (simulation[countup.SimulationState], error) {
 			state.Tree.Setup = *setup
 			return wrap(countup.RestoreSimulation(state))
 		},
@@ -103,10 +104,27 @@ func (r countupRun) summarize(s *report.Summary) (events int64, results []byte) 
 	}
 	s.Fields["speed"], s.Fields["wall"], s.Fields["max_lag"] = speed, state.Wall, largestLag
 	s.Lines = []string{fmt.Sprintf("speed: %.4g times the wall clock; largest lag: %s", speed, s.Time.Format(largestLag))}
+	tellSteadyState(s, &state)
 	if most := slices.MaxFunc(state.Tallies, func(a, b countup.Tally) int { return cmp.Compare(a.HeldOthers, b.HeldOthers) }); retained > 0 {
 		name := state.Tree.Setup.Members[slices.Index(state.Tallies, most)].Name
 		s.Fields["bottleneck"] = name
 		s.Lines = append(s.Lines, fmt.Sprintf("%s held the others back most: %.0f%% of all waiting was for it", name, 100*float64(most.HeldOthers)/float64(retained)))
 	}
 	return events, results
+}
+
+// tellSteadyState gives confidence intervals. The first batch is the warm-up.
+func tellSteadyState(s *report.Summary, state *countup.SimulationState) {
+	const confidence, leastBatches = 0.9, 10
+	if min(len(state.Paces.Batches), len(state.Lags.Batches)) <= leastBatches {
+		return
+	}
+	paces, lags := batchmeans.Of(state.Paces.Batches[1:], confidence), batchmeans.Of(state.Lags.Batches[1:], confidence)
+	speed := float64(state.Tree.Setup.Members[0].Step) / paces.Mean
+	speedWidth := speed * paces.HalfWidth / paces.Mean
+	s.Fields["statistics"] = map[string]any{
+		"confidence": confidence, "speed": speed, "speed_half_width": speedWidth, "mean_lag": lags.Mean, "mean_lag_half_width": lags.HalfWidth,
+	}
+	s.Lines = append(s.Lines, fmt.Sprintf("after the warm-up, with 90%% confidence: speed %s, mean lag %s",
+		report.Interval(speed, speedWidth, ""), report.Interval(s.Time.InUnit(lags.Mean), s.Time.InUnit(lags.HalfWidth), s.Time.Unit)))
 }

@@ -24,8 +24,8 @@ func DSAAM(setup *scenario.DSAAM, summary string) Runnable {
 	return planDSAAM(setup, summary, newMixer)
 }
 
-// workload is what one node computes, with payloads of type P. Its kept fields are its state.
-type workload[P any] interface {
+// computation is what one node computes, with payloads of type P. Its kept fields are its state.
+type computation[P any] interface {
 	consume(m *dsaam.Message[P])
 	// produce returns the payload for a message or event with this timestamp.
 	produce(at spec.Ticks) P
@@ -33,9 +33,9 @@ type workload[P any] interface {
 	result() string
 }
 
-// actor makes a workload a node. It picks periods and raises events by its own
+// actor makes a computation a node. It picks periods and raises events by its own
 // random stream, which depends on nothing but the number of its calls.
-type actor[P any, W workload[P]] struct {
+type actor[P any, W computation[P]] struct {
 	Work              W
 	Random            uint64
 	Consumed, Emitted int64
@@ -98,18 +98,18 @@ func (a *actor[P, W]) begin(n *dsaam.Node[P]) error {
 func (a *actor[P, W]) result() nodeResult { return nodeResult{a.Emitted, a.Consumed, a.Work.result()} }
 
 // dsaamState is a stored format.
-type dsaamState[P any, W workload[P]] struct {
+type dsaamState[P any, W computation[P]] struct {
 	Actors []actor[P, W]
 	System dsaam.State[P]
 }
 
-type dsaamRun[P any, W workload[P]] struct {
+type dsaamRun[P any, W computation[P]] struct {
 	setup  *scenario.DSAAM
 	actors []actor[P, W]
 	system *dsaam.System[P]
 }
 
-func planDSAAM[P any, W workload[P]](setup *scenario.DSAAM, summary string, newWork func(node int, seed uint64, longest spec.Ticks) W) Runnable {
+func planDSAAM[P any, W computation[P]](setup *scenario.DSAAM, summary string, newWork func(node int, seed uint64, longest spec.Ticks) W) Runnable {
 	longest, _ := pace.Scale(setup)
 	fresh := func(seed uint64) *dsaamRun[P, W] {
 		r := &dsaamRun[P, W]{setup: setup, actors: make([]actor[P, W], len(setup.Nodes))}
@@ -121,11 +121,11 @@ func planDSAAM[P any, W workload[P]](setup *scenario.DSAAM, summary string, newW
 	return &plan[dsaamState[P, W]]{
 		header: report.Header{Model: "dsaam", Summary: summary, Time: setup.Time}, setup: setup, defaultUntil: pace.Until(setup, defaultSteps, defaultEvents),
 		names: setup.Nodes, runPart: func(ctx context.Context, p part) (totals, error) { return fresh(p.seed).runPart(ctx, p) },
-		start: func(seed uint64) (simulation[dsaamState[P, W]], error) {
+		start: func(seed uint64, _ Options) (simulation[dsaamState[P, W]], error) {
 			r := fresh(seed)
 			return r, r.begin()
 		},
-		restore: func(state dsaamState[P, W]) (_ simulation[dsaamState[P, W]], err error) {
+		restore: func(state dsaamState[P, W], _ Options) (_ simulation[dsaamState[P, W]], err error) {
 			if len(state.Actors) != len(setup.Nodes) {
 				return nil, errors.New("the state is of another set-up")
 			}
@@ -159,7 +159,7 @@ func (r *dsaamRun[P, W]) handlers() (handlers []dsaam.Handler[P]) {
 }
 
 func (r *dsaamRun[P, W]) advance(ctx context.Context, until spec.Ticks, workers int) error {
-	err := r.system.Run(ctx, until, workers)
+	err := r.system.Run(ctx, until, max(workers, 1))
 	if circuit, hung := errors.AsType[*dsaam.Deadlock](err); hung {
 		return newDeadlock(err, append(circuit.Nodes, circuit.Nodes[0]))
 	}

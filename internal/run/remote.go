@@ -56,6 +56,8 @@ func (l *sharedLog) Write(line []byte) (int, error) {
 	return l.Writer.Write(line)
 }
 
+func (p *plan[T]) IsRemote() bool { return p.runPart != nil }
+
 func (p *plan[T]) runRemote(ctx context.Context, opts Options) (*report.Summary, error) {
 	const mostParts = 16
 	seed, until := *cmp.Or(opts.Seed, new(uint64(1))), *cmp.Or(opts.Until, &p.defaultUntil)

@@ -28,7 +28,10 @@ type Options struct {
 	Checkpoint string
 	Every      time.Duration
 	Resume     string
-	Workers    int
+	// Workers is 0 for the protocol's default.
+	Workers int
+	// PDES is for event-driven scenarios.
+	PDES PDESOptions
 	// Log, if set, gets every event in the form that takt audit reads.
 	Log io.Writer
 	// Picture keeps the last events, for a page. The run then has one worker, so
@@ -43,6 +46,8 @@ type Options struct {
 // Runnable is a scenario that can be run.
 type Runnable interface {
 	Run(ctx context.Context, opts Options) (*report.Summary, error)
+	// IsRemote reports whether Options.Remote may be set.
+	IsRemote() bool
 }
 
 // simulation is one protocol's run, whose state is plain data of type T.
@@ -56,7 +61,8 @@ type simulation[T any] interface {
 	// added to a story if one is wanted.
 	observe(log *bufio.Writer, picture bool) *page.Story
 	// summarize fills in the table and lines, and returns the count of events and
-	// the results that the digest covers.
+	// the results that the digest covers. Incomplete says what a run that has reached its
+	// time still lacks.
 	summarize(s *report.Summary) (events int64, results []byte)
 }
 
@@ -80,9 +86,9 @@ type plan[T any] struct {
 	header       report.Header
 	setup        scenario.Setup
 	defaultUntil spec.Ticks
-	start        func(seed uint64) (simulation[T], error)
-	restore      func(state T) (simulation[T], error)
-	// names are the members or nodes, of which runPart runs some over NATS.
+	start        func(seed uint64, opts Options) (simulation[T], error)
+	restore      func(state T, opts Options) (simulation[T], error)
+	// names are the members or nodes, of which runPart runs some over NATS, if it is set.
 	names   []string
 	runPart func(context.Context, part) (totals, error)
 }
@@ -109,11 +115,10 @@ func (p *plan[T]) Run(ctx context.Context, opts Options) (*report.Summary, error
 	if opts.Log != nil {
 		log = bufio.NewWriter(opts.Log)
 	}
-	if opts.Picture {
-		opts.Workers = 1
-	}
 	if log != nil || opts.Picture {
-		story = sim.observe(log, opts.Picture)
+		if story = sim.observe(log, opts.Picture); story != nil {
+			opts.Workers = 1
+		}
 	}
 	save := func() error {
 		if opts.Checkpoint == "" {
@@ -175,11 +180,11 @@ func (p *plan[T]) begin(opts Options) (*checkpoint[T], simulation[T], error) {
 		cp.Seed = *opts.Seed
 	}
 	if opts.Resume == "" {
-		sim, err := p.start(cp.Seed)
+		sim, err := p.start(cp.Seed, opts)
 		cp.Until = *cmp.Or(opts.Until, &cp.Until)
 		return cp, sim, err
 	}
-	sim, err := p.restore(cp.State)
+	sim, err := p.restore(cp.State, opts)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", opts.Resume, err)
 	}
@@ -198,8 +203,9 @@ func (p *plan[T]) conclude(ctx context.Context, cp *checkpoint[T], sim simulatio
 	reached, _ := sim.span()
 	hung, isDeadlock := errors.AsType[deadlock](outcome)
 	switch {
+	case outcome == nil && s.Incomplete != "":
 	case outcome == nil:
-		s.Verdict, s.Word, reached = spec.Holds, "done", cp.Until
+		s.Verdict, s.Word, reached = spec.Holds, "done", min(reached, cp.Until)
 	case isDeadlock:
 		s.Verdict, s.Word, s.Lines = spec.Violated, "hung", append(s.Lines, hung.Error())
 		s.Fields["deadlock"] = hung.Error()

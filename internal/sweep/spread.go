@@ -6,7 +6,6 @@ import (
 	"iter"
 	"strings"
 
-	"github.com/taktsim/takt/internal/pace"
 	"github.com/taktsim/takt/spec/scenario"
 )
 
@@ -21,8 +20,8 @@ type Job struct {
 
 // Point is the result of one task.
 type Point struct {
-	Outcome outcome
-	Figures *pace.Figures
+	Outcome  outcome
+	Readings []Reading
 }
 
 // Spread has each point of a job done by [RunPoint], and yields them in order.
@@ -40,7 +39,7 @@ func RunPoint(ctx context.Context, job Job, index int) (Point, error) {
 	}
 	p := s.point(index)
 	err = s.visit(ctx, &p)
-	return Point{p.outcome, p.figures}, err
+	return Point{p.outcome, p.readings}, err
 }
 
 func (s *sweep) runSpread(ctx context.Context) error {
@@ -51,10 +50,10 @@ func (s *sweep) runSpread(ctx context.Context) error {
 			return nil
 		case err != nil:
 			return err
-		case p.Outcome < open || p.Outcome > liveByRule:
+		case p.Outcome < open || p.Outcome > liveByRule || (p.Readings != nil && len(p.Readings) != len(s.figures)):
 			return errors.New("a worker gave an unknown outcome")
 		}
-		s.points[done].outcome, s.points[done].figures = p.Outcome, p.Figures
+		s.points[done].outcome, s.points[done].readings = p.Outcome, p.Readings
 		if done++; s.Progress != nil {
 			s.Progress(done, len(s.points))
 		}

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/taktsim/takt/internal/pace"
 	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
@@ -21,30 +20,14 @@ var signs = [...]page.Cell{
 	liveByRule: {Text: "+", Class: "by-rule", Hint: "live by (e.1)"},
 }
 
-// figure is a column of the table, and a map on the page.
-type figure struct {
-	column, title string
-	of            func(*pace.Figures) float64
-}
-
-// All but the first are times.
-var figures = []figure{
-	{"speed", "Speed, in times the wall clock", func(f *pace.Figures) float64 { return f.Speed }},
-	{"max_lag", "Largest lag", func(f *pace.Figures) float64 { return f.MaxLag }},
-	{"mean_lag", "Mean lag", func(f *pace.Figures) float64 { return f.MeanLag }},
-	{"spread", "Mean spread from the first asset to the last", func(f *pace.Figures) float64 { return f.Spread }},
-}
-
 func (s *sweep) summarize(interrupted error) *report.Summary {
 	sum := &report.Summary{
 		Header: report.Header{File: s.file, Model: s.base.Protocol, Notes: s.base.Notes, Time: s.base.Setup.Timebase()},
 		Fields: map[string]any{"seed": s.Seed, "runs": s.Runs},
 	}
-	measured := figures
+	measured := s.figures
 	if s.Runs == 0 {
 		measured = nil
-	} else if s.base.Protocol != "countup" {
-		measured = figures[:1]
 	}
 	sum.Table = s.table(measured)
 	outcomes := s.heat("Can it hang?", func(p *point) page.Cell { return signs[p.outcome] })
@@ -61,7 +44,7 @@ func (s *sweep) summarize(interrupted error) *report.Summary {
 	}
 	sum.Heat = []page.Heat{outcomes}
 	for i, f := range measured {
-		sum.Heat = append(sum.Heat, s.shaded(f, i > 0, sum.Time))
+		sum.Heat = append(sum.Heat, s.shaded(f, i, sum.Time))
 	}
 	if len(s.Axes) == 2 && len(legend) > 1 {
 		sum.Lines = append(draw(outcomes), "  "+strings.Join(legend, "   "))
@@ -84,7 +67,9 @@ func (s *sweep) table(measured []figure) report.Table {
 	}
 	t.Columns = append(t.Columns, "outcome")
 	for _, f := range measured {
-		t.Columns = append(t.Columns, f.column)
+		if t.Columns = append(t.Columns, f.column); f.hasInterval {
+			t.Columns = append(t.Columns, f.column+report.HalfWidth)
+		}
 	}
 	for _, p := range s.points {
 		var row []any
@@ -93,18 +78,30 @@ func (s *sweep) table(measured []figure) report.Table {
 		}
 		row = append(row, signs[p.outcome].Hint)
 		for i, f := range measured {
-			switch {
-			case p.figures == nil:
-				row = append(row, nil)
-			case i == 0:
-				row = append(row, f.of(p.figures))
-			default:
-				row = append(row, report.Approximate(f.of(p.figures)))
+			if row = append(row, f.cell(p.reading(i).Value)); f.hasInterval {
+				row = append(row, f.cell(p.reading(i).HalfWidth))
 			}
 		}
 		t.Rows = append(t.Rows, row)
 	}
 	return t
+}
+
+func (p *point) reading(figure int) Reading {
+	if p.readings == nil {
+		return Reading{}
+	}
+	return p.readings[figure]
+}
+
+func (f figure) cell(value *float64) any {
+	switch {
+	case value == nil:
+		return nil
+	case f.isTime:
+		return report.Approximate(*value)
+	}
+	return *value
 }
 
 // heat has the last axis across, and the first down if there are two.
@@ -123,31 +120,28 @@ func (s *sweep) heat(title string, cell func(*point) page.Cell) page.Heat {
 	return h
 }
 
-func (s *sweep) shaded(f figure, isTime bool, base spec.Timebase) page.Heat {
+func (s *sweep) shaded(f figure, index int, base spec.Timebase) page.Heat {
 	low, high := math.Inf(1), 0.0
 	for _, p := range s.points {
-		if p.figures != nil {
-			low, high = min(low, f.of(p.figures)), max(high, f.of(p.figures))
+		if value := p.reading(index).Value; value != nil {
+			low, high = min(low, *value), max(high, *value)
 		}
 	}
-	if isTime && base.Unit != "" {
+	if f.isTime && base.Unit != "" {
 		f.title += ", in " + base.Unit
 	}
 	return s.heat(f.title, func(p *point) page.Cell {
-		if p.figures == nil {
+		if p.reading(index).Value == nil {
 			return page.Cell{Text: signs[p.outcome].Text, Class: "open"}
 		}
-		value, shade := f.of(p.figures), 0
-		// Differences below a percent are noise, and get no contrast.
-		if span := max(high-low, high/100); span > 0 {
-			shade = int(9.99 * (value - low) / span)
-		}
-		if isTime {
+		value := *p.reading(index).Value
+		shade := page.Shade(value, low, high)
+		if f.isTime {
 			value = base.InUnit(value)
 		}
 		// Three significant digits, and never an exponent.
 		places := min(max(2-int(math.Floor(math.Log10(cmp.Or(value, 100)))), 0), 6)
-		return page.Cell{Text: strconv.FormatFloat(value, 'f', places, 64), Class: fmt.Sprint("shade-", shade)}
+		return page.Cell{Text: strconv.FormatFloat(value, 'f', places, 64), Class: shade}
 	})
 }
 

@@ -14,11 +14,10 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/taktsim/takt/internal/pace"
+	"github.com/taktsim/takt/impl/batchmeans"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
-	"github.com/taktsim/takt/spec/theorem"
 )
 
 // Options describe a sweep.
@@ -50,27 +49,38 @@ const (
 type point struct {
 	settings []scenario.Setting
 	outcome  outcome
-	// figures are nil without runs. Their times are in the ticks of the swept scenario.
-	figures *pace.Figures
-	err     error
+	// readings follow the figures, and are nil without runs.
+	readings []Reading
+	err      error
 	// identity is a hash of the point's set-up.
 	identity uint64
 }
 
+// Reading is the value of a figure at a point. A time is in the ticks of the swept scenario.
+type Reading struct {
+	// Value is nil without samples, and HalfWidth below two batches.
+	Value, HalfWidth *float64
+}
+
+const confidence = 0.9
+
 type sweep struct {
 	Options
-	file   string
-	base   *scenario.Scenario
-	points []point
+	figures []figure
+	file    string
+	base    *scenario.Scenario
+	points  []point
 }
 
 // Run sweeps a scenario. When ctx ends, the points that were not reached stay open.
 func Run(ctx context.Context, file string, sc *scenario.Scenario, opts Options) (*report.Summary, error) {
 	s := &sweep{Options: opts, file: file, base: sc}
 	count, err := s.count()
-	if err != nil {
+	base, unfit := subjectOf(sc.Setup)
+	if err = cmp.Or(err, unfit); err != nil {
 		return nil, err
 	}
+	s.figures = base.figures
 	for index := range count {
 		s.points = append(s.points, s.point(index))
 	}
@@ -176,6 +186,7 @@ func (p *point) name() string {
 	return strings.Join(parts, " and ")
 }
 
+// read returns 0 for the default length of a run.
 func (s *sweep) read(p *point) (_ scenario.Setup, until spec.Ticks, err error) {
 	sc, err := scenario.ReadWith(s.file, strings.NewReader(s.base.Source), p.settings)
 	switch {
@@ -184,8 +195,7 @@ func (s *sweep) read(p *point) (_ scenario.Setup, until spec.Ticks, err error) {
 	case (sc.Setup.Timebase().Tick == nil) != (s.base.Setup.Timebase().Tick == nil):
 		return nil, 0, errors.New("the values and the file mix bare ticks with units")
 	case s.Until == "":
-		// Fewer steps than these would measure only the start.
-		return sc.Setup, max(pace.Until(sc.Setup, 1000, 1_000_000), pace.Until(sc.Setup, 50, math.Inf(1))), nil
+		return sc.Setup, 0, nil
 	}
 	if until, err = sc.Setup.Timebase().Parse(s.Until); err == nil && until == 0 {
 		err = errors.New("must be greater than zero")
@@ -201,40 +211,54 @@ func (s *sweep) visit(ctx context.Context, p *point) error {
 	if err != nil {
 		return err
 	}
-	if p.outcome, err = decide(setup); err != nil || p.outcome < live || s.Runs == 0 {
+	sub, err := subjectOf(setup)
+	if err != nil {
 		return err
 	}
-	perTick := 1.0
-	if tick := setup.Timebase().Tick; tick != nil {
-		perTick, _ = new(big.Rat).Quo(tick, s.base.Setup.Timebase().Tick).Float64()
+	if p.outcome, err = decide(sub); err != nil || p.outcome < live || s.Runs == 0 {
+		return err
 	}
-	var sum pace.Figures
+	pooled := make([][]batchmeans.Sum, len(sub.figures))
 	for i := range s.Runs {
-		f, err := measure(ctx, setup, s.Seed+uint64(i), until)
+		batches, err := sub.measure(ctx, s.Seed+uint64(i), cmp.Or(until, sub.until))
 		if err != nil {
 			return err
 		}
-		sum = pace.Figures{Speed: sum.Speed + f.Speed, MaxLag: max(sum.MaxLag, f.MaxLag), MeanLag: sum.MeanLag + f.MeanLag, Spread: sum.Spread + f.Spread}
+		for k := range pooled {
+			pooled[k] = append(pooled[k], batches[k]...)
+		}
 	}
-	n := float64(s.Runs)
-	p.figures = &pace.Figures{Speed: sum.Speed / n, MaxLag: sum.MaxLag * perTick, MeanLag: sum.MeanLag / n * perTick, Spread: sum.Spread / n * perTick}
+	for k, f := range sub.figures {
+		scale := 1.0
+		if tick := setup.Timebase().Tick; tick != nil && f.isTime {
+			scale, _ = new(big.Rat).Quo(tick, s.base.Setup.Timebase().Tick).Float64()
+		}
+		p.readings = append(p.readings, f.read(pooled[k], scale))
+	}
 	return nil
 }
 
-func decide(setup scenario.Setup) (outcome, error) {
-	var result *spec.Result
-	var err error
-	switch s := setup.(type) {
-	case *scenario.Countup:
-		result, err = theorem.Countup(s)
-	case *scenario.DSAAM:
-		var proof *theorem.DSAAMProof
-		if proof, err = theorem.DSAAM(s); err == nil {
-			result = proof.Result
-		}
+func (f figure) read(batches []batchmeans.Sum, scale float64) (r Reading) {
+	e := batchmeans.Of(batches, confidence)
+	if e.Samples == 0 {
+		return r
 	}
-	if err != nil || result == nil {
-		return open, cmp.Or(err, errors.New("this protocol cannot be swept"))
+	if r.Value = new(e.Mean * scale); f.isLargest {
+		r.Value = new(slices.MaxFunc(batches, func(a, b batchmeans.Sum) int { return cmp.Compare(a.Total, b.Total) }).Total * scale)
+	} else if e.Batches > 1 {
+		// Equal runs differ by rounding, which is no uncertainty.
+		r.HalfWidth = new(math.Round(e.HalfWidth*scale*1e9) / 1e9)
+	}
+	return r
+}
+
+func decide(sub subject) (outcome, error) {
+	if sub.decide == nil {
+		return live, nil
+	}
+	result, err := sub.decide()
+	if err != nil {
+		return open, err
 	}
 	switch progress, rule := result.Finding("progress").Status, result.Finding("e.1"); {
 	case progress == spec.Violated:
@@ -245,20 +269,4 @@ func decide(setup scenario.Setup) (outcome, error) {
 		return liveByRule, nil
 	}
 	return live, nil
-}
-
-func measure(ctx context.Context, setup scenario.Setup, seed uint64, until spec.Ticks) (pace.Figures, error) {
-	system, isDSAAM := setup.(*scenario.DSAAM)
-	if !isDSAAM {
-		return pace.Countup(ctx, setup.(*scenario.Countup), seed, until)
-	}
-	schedule, err := pace.Record(ctx, system, seed, until)
-	if err != nil {
-		return pace.Figures{}, err
-	}
-	var buffers []int
-	for _, f := range system.Flows {
-		buffers = append(buffers, f.Buffer)
-	}
-	return pace.Figures{Speed: schedule.Speed(buffers)}, nil
 }

@@ -33,8 +33,8 @@ var Schema string
 
 // Scenario is the content of a scenario file.
 type Scenario struct {
-	// Protocol names the type of Setup: "countup" for a [*Countup], and "dsaam"
-	// for a [*DSAAM].
+	// Protocol names the type of Setup: "countup" for a [*Countup], "dsaam" for a
+	// [*DSAAM], and "pdes" for a [*PDES].
 	Protocol string
 	Setup    Setup
 	// Source is the file's text in UTF-8. Reading it gives this scenario again.
@@ -57,6 +57,7 @@ type Setup interface {
 var decoders = map[string]func(root yamldoc.Node) (Setup, []string, error){
 	"countup": decodeCountup,
 	"dsaam":   decodeDSAAM,
+	"pdes":    decodePDES,
 }
 
 // Read reads a scenario from r. Errors call it file.

@@ -12,8 +12,8 @@ import (
 // Setting is a value for one key, as the file would have it.
 //
 // Its Path is NAME.KEY for the member or flow that the file gives this name, where
-// "core" also means the root, and "assets" and "flows" all of those. A KEY alone is
-// one at the top of the file, or else the root's.
+// "core" also means the root, and "assets" and "flows" all of those. NAME may also be
+// a section such as "phold". A KEY alone is one at the top of the file, or else the root's.
 type Setting struct{ Path, Value string }
 
 func (s Setting) apply(root yamldoc.Node) error {
@@ -29,7 +29,7 @@ func (s Setting) apply(root yamldoc.Node) error {
 	var named, alike []yamldoc.Node
 	var visit func(n yamldoc.Node, group string)
 	visit = func(n yamldoc.Node, group string) {
-		groups := []string{"core", "assets", "federates", "flows"}
+		groups := []string{"core", "assets", "federates", "flows", "phold", "banyan", "mm1", "statistics", "placement"}
 		m, err := n.Peek("", append(groups, "name")...)
 		if err != nil {
 			return // The decoder reports it.
@@ -56,7 +56,7 @@ func (s Setting) apply(root yamldoc.Node) error {
 		n.Set(key, s.Value)
 	}
 	if named == nil {
-		return fmt.Errorf("%.60q matches nothing in the scenario; use a name that the file gives, or core, assets or flows", s.Path)
+		return fmt.Errorf("%.60q matches nothing in the scenario; use a name that the file gives, a section, or core, assets or flows", s.Path)
 	}
 	return nil
 }

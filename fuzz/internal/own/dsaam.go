@@ -3,7 +3,6 @@ package own
 import (
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/taktsim/takt/fuzz/internal/wire"
 	"github.com/taktsim/takt/impl/dsaam"
@@ -40,12 +39,10 @@ type wholeSystem struct {
 func (d *wholeSystem) Handle(r wire.Request) wire.Reply {
 	switch r.Op {
 	case "init":
-		sc, err := scenario.Read("init", strings.NewReader(r.Scenario))
-		if err != nil {
-			return outcome(err)
+		var err error
+		if d.setup, err = setupOf[*scenario.DSAAM](r); err == nil {
+			d.system, err = dsaam.New(d.setup, d.handlers())
 		}
-		d.setup, _ = sc.Setup.(*scenario.DSAAM)
-		d.system, err = dsaam.New(d.setup, d.handlers())
 		return outcome(err)
 	case "snapshot":
 		state, err := throughSnapshot(d.system.State())

@@ -12,12 +12,19 @@ import (
 func Describe(c wire.Call) string {
 	r, reply := c.Request, c.Reply
 	asked, answer := strings.TrimSpace(r.Op+" "+r.Name), "ok"
-	if r.Op == "recv" {
+	switch k := r.Kernel; {
+	case r.Op == "recv":
 		asked = fmt.Sprintf("recv %s at %d (next %d, value %d)", r.Flow, r.Time, r.Next, r.Value)
+	case r.Op == "run" || r.Op == "interrupt":
+		asked = fmt.Sprintf("%s, until %d", r.Op, r.Time)
+	case k != nil:
+		asked = fmt.Sprintf("resume as %s (workers %d, window %d, save every %d, interleave %d, migrates %v)", k.Name, k.Workers, k.Window, k.SaveEvery, k.Interleave, k.Migrates)
 	}
 	switch {
 	case reply.Error != "":
 		answer = reply.Error
+	case r.Op == "run":
+		answer = fmt.Sprint("digest ", reply.Value)
 	case r.Op == "step":
 		answer = describeStep(reply)
 	case r.Op == "await" && !reply.OK:

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/taktsim/takt/fuzz/internal/wire"
 	"github.com/taktsim/takt/spec/scenario"
@@ -59,6 +61,13 @@ func sizeOf(setup scenario.Setup, calls int) []float64 {
 				add(float64(period))
 			}
 			parts += len(f.To)
+		}
+	default:
+		text := setup.YAML()
+		parts = strings.Count(text, "\n")
+		for digits := range strings.FieldsFuncSeq(text, func(r rune) bool { return r < '0' || r > '9' }) {
+			number, _ := strconv.ParseFloat(digits, 64)
+			add(number)
 		}
 	}
 	return []float64{float64(parts), float64(calls), numbers}

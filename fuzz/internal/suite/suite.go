@@ -92,6 +92,17 @@ func (c Coverage) noteTime(t spec.Ticks) {
 	c.note("a time past 2^53", t > 1<<53)
 }
 
+const longRun = "a run of 1,000 steps or more"
+
+// readSetup returns a set-up as it comes back from a file.
+func readSetup(setup scenario.Setup) (scenario.Setup, error) {
+	sc, err := scenario.Read("the set-up", strings.NewReader(setup.YAML()))
+	if err != nil {
+		return nil, err
+	}
+	return sc.Setup, nil
+}
+
 // judge steps the model beside an implementation.
 type judge interface {
 	// start returns the init request.
@@ -141,7 +152,7 @@ func converse(ctx context.Context, j judge, ops []Op, target wire.Target, covera
 			}
 		}
 	}
-	coverage.note("a run of 1,000 steps or more", len(out.Calls) > 1000)
+	coverage.note(longRun, len(out.Calls) > 1000)
 	return out, nil
 }
 

@@ -24,7 +24,7 @@ type Request struct {
 	// A DSAAM init has Inputs and Outputs.
 	Inputs  []Port `json:"inputs,omitzero"`
 	Outputs []Port `json:"outputs,omitzero"`
-	// Scenario is the text of a whole set-up, for takt's own DSAAM system.
+	// Scenario is the text of a whole set-up, for takt's own implementations.
 	Scenario string `json:"scenario,omitempty"`
 	// Logged marks the init of a trace that was made from a log.
 	Logged bool `json:"logged,omitempty"`
@@ -39,6 +39,20 @@ type Request struct {
 	Time  spec.Ticks `json:"time,omitempty"`
 	Next  spec.Ticks `json:"next,omitempty"`
 	Value int64      `json:"value,omitempty"`
+
+	// Kernel is what takt's own event-driven run resumes with.
+	Kernel *Kernel `json:"kernel,omitempty"`
+}
+
+// Kernel has the options of package impl/pdes.
+type Kernel struct {
+	Name       string `json:"name"`
+	Workers    int    `json:"workers"`
+	Window     int    `json:"window,omitempty"`
+	SaveEvery  int    `json:"save_every,omitempty"`
+	Interleave uint64 `json:"interleave,omitempty"`
+	// Migrates has LPs move at random.
+	Migrates bool `json:"migrates,omitempty"`
 }
 
 // Member is a core or an asset. Its parent is listed before it.
@@ -76,6 +90,8 @@ type Reply struct {
 	Raised []Raised `json:"raised,omitempty"`
 	// Error reports that the implementation refused or panicked. That is a deviation.
 	Error string `json:"error,omitempty"`
+	// Exercised counts what takt's own implementation went through. It is not sent or stored.
+	Exercised map[string]int `json:"-"`
 }
 
 // Raised is an event that is yet to be sent.
@@ -119,6 +135,8 @@ func needs(op, did string) (ok, time, next, value bool) {
 		return false, true, false, false
 	case "await":
 		return true, true, false, false
+	case "run":
+		return true, false, false, true
 	case "step":
 		return false, did != "wait", did == "emit", did == "consume"
 	}

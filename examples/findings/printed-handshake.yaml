@@ -1,0 +1,12 @@
+# The handshake of figure 6.7 as printed. It can lose an event, and an LP.
+protocol: pdes
+until: 4
+relay:
+  links:
+    - {from: a, to: b, delay: 1}
+    - {from: b, to: c, delay: 1}
+    - {from: c, to: a, delay: 1}
+  events: [{lp: a, at: 0}, {lp: b, at: 0}]
+  migration:
+    handshake: printed
+    moves: [{lp: c, to: b}]

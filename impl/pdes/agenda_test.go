@@ -1,0 +1,43 @@
+package pdes
+
+import (
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/taktsim/takt/internal/seeded"
+	"github.com/taktsim/takt/spec"
+)
+
+func TestTheAgendaIsASortedList(t *testing.T) {
+	byStamp := func(a, b event[int]) int { return a.compare(&b.stamp) }
+	seeded.Check(t, 300, func(t *rapid.T) {
+		var a agenda[int]
+		var want []event[int]
+		var now spec.Ticks
+		random := stream{&counters{random: rapid.Uint64().Draw(t, "seed")}}
+		for range 12 {
+			reach := uint64(1) << rapid.IntRange(0, 58).Draw(t, "reach")
+			back := spec.Ticks(reach) * spec.Ticks(rapid.IntRange(0, 1).Draw(t, "stragglers")) / 2
+			for range rapid.SampledFrom([]int{1, 5, 40, 300}).Draw(t, "pushes") {
+				at := stamp{time: max(now-back, 0) + spec.Ticks(random.Uint64()%reach), depth: uint32(random.Uint64() % 2), origin: random.Uint64()}
+				want = append(want, event[int]{len(want), sending{stamp: at}})
+				a.push(&want[len(want)-1])
+			}
+			if slices.SortFunc(want, byStamp); !slices.Equal(slices.SortedFunc(a.all(), byStamp), want) {
+				t.Fatal("all yields other events than were pushed")
+			}
+			for range rapid.IntRange(0, len(want)).Draw(t, "pops") {
+				if *a.first() != want[0] {
+					t.Fatalf("first is %+v, want %+v", *a.first(), want[0])
+				}
+				now, want = want[0].time, want[1:]
+				a.drop()
+			}
+			if (a.first() == nil) != (len(want) == 0) {
+				t.Fatal("it is wrong about being empty")
+			}
+		}
+	})
+}

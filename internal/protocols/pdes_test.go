@@ -1,0 +1,126 @@
+package protocols
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/taktsim/takt/internal/seeded"
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/scenario"
+)
+
+func TestPDESExamples(t *testing.T) {
+	for name, want := range map[string]string{
+		"pdes/conservative": "", "pdes/time-warp": "", "pdes/migration": "",
+		"pdes/zero-lookahead":        "deadlock-free progress",
+		"pdes/false-lookahead":       "causality sequential",
+		"pdes/unflushed-gvt":         "gvt sequential",
+		"findings/printed-handshake": "no-event-lost no-lp-lost",
+	} {
+		s := example(name)
+		r := decide(t, s, "exhaustive").Result
+		if requireDecided(t, r); violatedIn(r) != want {
+			t.Errorf("%s violates %q", name, violatedIn(r))
+		}
+		requireReplays(t, s, r)
+	}
+}
+
+// An event can overtake nothing here, since the LP goes to the leader. It is lost because its link was never cleared.
+func TestThePrintedHandshakeDoesNotClearTheLinksBetweenFollowers(t *testing.T) {
+	source := strings.Replace(string(must(os.ReadFile("../../examples/findings/printed-handshake.yaml"))), "{lp: c, to: b}", "{lp: c, to: a}", 1)
+	if got := violatedIn(decide(t, must(Open(parse(source))), "exhaustive").Result); got != "no-event-lost" {
+		t.Error(got)
+	}
+}
+
+func drawRelay(t *rapid.T) *scenario.PDES {
+	lps := rapid.IntRange(2, 3).Draw(t, "lps")
+	n := &scenario.Relay{LPs: []string{"a", "b", "c"}[:lps]}
+	for _, pair := range rapid.SliceOfNDistinct(rapid.IntRange(0, lps*lps-1), 2, 4, rapid.ID).Draw(t, "links") {
+		l := scenario.Link{From: pair / lps, To: pair % lps, Delay: spec.Ticks(rapid.IntRange(0, 2).Draw(t, "delay"))}
+		if l.From >= l.To {
+			l.Delay = max(l.Delay, 1)
+		}
+		l.Lookahead = l.Delay * spec.Ticks(rapid.IntRange(0, 1).Draw(t, "promises"))
+		n.Links = append(n.Links, l)
+	}
+	for i := range 2 {
+		n.Events = append(n.Events, scenario.FirstEvent{LP: n.Links[i].From, At: spec.Ticks(rapid.IntRange(0, 1).Draw(t, "at"))})
+	}
+	return &scenario.PDES{Until: 4, Relay: n}
+}
+
+// lookaheadCycles returns the LPs on cycles without lookahead.
+func lookaheadCycles(n *scenario.Relay) (lps []int) {
+	for start := range n.LPs {
+		var reached []int
+		for range n.LPs {
+			for _, l := range n.Links {
+				if l.Lookahead == 0 && l.From != l.To && (l.From == start || slices.Contains(reached, l.From)) {
+					reached = append(reached, l.To)
+				}
+			}
+		}
+		if slices.Contains(reached, start) {
+			lps = append(lps, start)
+		}
+	}
+	return lps
+}
+
+func TestOnlyACycleWithoutLookaheadHangsTheConservativeProtocol(t *testing.T) {
+	tally := seeded.Tally{}
+	seeded.Check(t, 120, func(t *rapid.T) {
+		setup := drawRelay(t)
+		setup.Kernel = scenario.Conservative
+		r := decide(t, openSetup("pdes", setup), "exhaustive").Result
+		requireDecided(t, r)
+		cycles, violated := lookaheadCycles(setup.Relay), violatedIn(r)
+		startsOnOne := slices.ContainsFunc(setup.Relay.Events, func(e scenario.FirstEvent) bool { return slices.Contains(cycles, e.LP) })
+		if hangs := violated == "deadlock-free progress"; (violated != "" && !hangs) || (hangs && cycles == nil) || (startsOnOne && !hangs) {
+			t.Fatalf("%s violates %q", setup.YAML(), violated)
+		}
+		tally.Add("hangs", violated != "")
+	})
+	tally.Require(t, "hangs true", "hangs false")
+}
+
+func TestTimeWarpCommitsTheSequentialRun(t *testing.T) {
+	tally := seeded.Tally{}
+	seeded.Check(t, 60, func(t *rapid.T) {
+		setup := drawRelay(t)
+		setup.Kernel = scenario.Optimistic
+		r := decide(t, openSetup("pdes", setup), "exhaustive").Result
+		if requireDecided(t, r); r.Verdict() != spec.Holds {
+			t.Fatalf("%s violates %q", setup.YAML(), violatedIn(r))
+		}
+		tally.Add("rollback", r.Finding("rollback").Status)
+	})
+	tally.Require(t, "rollback holds", "rollback violated")
+}
+
+func TestTheMendedHandshakeLosesNothingAndEnds(t *testing.T) {
+	tally := seeded.Tally{}
+	seeded.Check(t, 40, func(t *rapid.T) {
+		setup := drawRelay(t)
+		n := setup.Relay
+		n.Migration = &scenario.Migration{}
+		for _, lp := range rapid.SliceOfNDistinct(rapid.IntRange(0, len(n.LPs)-1), 1, 3, rapid.ID).Draw(t, "movers") {
+			n.Migration.Moves = append(n.Migration.Moves, scenario.Move{LP: lp, To: (lp + rapid.IntRange(1, len(n.LPs)-1).Draw(t, "by")) % len(n.LPs)})
+		}
+		if r := decide(t, openSetup("pdes", setup), "exhaustive").Result; r.Verdict() != spec.Holds {
+			t.Fatalf("%s violates %q; %s", setup.YAML(), violatedIn(r), r.Incomplete)
+		}
+		n.Migration.AsPrinted = true
+		tally.Add(fmt.Sprint(len(n.LPs), " as printed"), decide(t, openSetup("pdes", setup), "exhaustive").Result.Verdict())
+	})
+	if tally.Require(t, "3 as printed violated", "2 as printed holds"); tally["2 as printed violated"] > 0 {
+		t.Error("two processors have no link between followers")
+	}
+}
