@@ -104,6 +104,9 @@ func newCampaign(cfg Config) (*campaign, error) {
 			return nil, err
 		}
 		size = len(cfg.Setup.YAML())
+		if p.weigh != nil {
+			size = p.weigh(cfg.Setup)
+		}
 	}
 	c.Cases = cmp.Or(max(cfg.Cases, 0), max(usualCases*usualSize/max(size, usualSize), 4))
 	const mostWorkers = 64

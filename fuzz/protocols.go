@@ -27,6 +27,8 @@ type protocol struct {
 	// variants are rules that an implementation may follow instead.
 	variants []variant
 	fits     func(scenario.Setup) bool
+	// weigh, if set, says what a case of a set-up costs, in place of the length of its file.
+	weigh func(scenario.Setup) int
 }
 
 type variant struct {
@@ -77,12 +79,13 @@ var protocols = map[string]protocol{
 		},
 		fits: is[*scenario.DSAAM],
 	},
-	"pdes": ownOnly[*scenario.PDES](suite.PDES{}, func() Adapter { return &own.PDES{} }),
+	"pdes": ownOnly(suite.PDES{}, func() Adapter { return &own.PDES{} }, func(p *scenario.PDES) int { return 100 * p.LPs() }),
+	"grid": ownOnly(suite.Grid{}, func() Adapter { return &own.Grid{} }, func(g *scenario.Grid) int { return 10 * g.Entities * min(g.Until, 200) }),
 }
 
-func ownOnly[T any](s suite.Suite, own func() Adapter) protocol {
+func ownOnly[T any](s suite.Suite, own func() Adapter, weigh func(T) int) protocol {
 	return protocol{
-		own: own, fits: is[T],
+		own: own, fits: is[T], weigh: func(setup scenario.Setup) int { return weigh(setup.(T)) },
 		suites:  func(func(string) bool, bool) []suite.Suite { return []suite.Suite{s} },
 		suiteOf: func([]wire.Call) suite.Suite { return s },
 	}

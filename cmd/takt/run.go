@@ -36,8 +36,9 @@ func runCommand(p *cli.Program) *cobra.Command {
 
 A countup tree runs on a virtual wall clock, and reports its speed, its lags and
 who held the others back. DSAAM nodes compute the scenario's workload. An
-event-driven one runs on any of three kernels. The digest is equal whenever the
-results are. A run that hangs exits with 1.`,
+event-driven one runs on any of three kernels. A grid runs through its faults,
+and reports how far it strayed. The digest is equal whenever the results are.
+A run that hangs exits with 1.`,
 		Example: `  takt run scenario.yaml --until 60s --csv members.csv
   takt run scenario.yaml --checkpoint run.snap     # Ctrl-C, and later:
   takt run scenario.yaml --checkpoint run.snap --resume run.snap
@@ -74,8 +75,9 @@ results are. A run that hangs exits with 1.`,
 	flags.IntVar(&f.Workers, "workers", 0, "`number` of threads, which never changes the result (default: 1 for dsaam, otherwise all)")
 	flags.Uint64Var(&f.seed, "seed", 1, "`number` that chooses jitter, periods, events and losses")
 	flags.StringVar(&f.PDES.Kernel, "kernel", "", "pdes: `name` of the kernel: sequential, conservative or optimistic (default: the scenario's)")
-	flags.BoolVar(&f.PDES.Verify, "verify-rollback", false, "pdes: roll back every event once, and require that this restores its LP")
+	flags.BoolVar(&f.PDES.Verify, "verify-rollback", false, "pdes: roll back every event once, and require that this restores its LP; slow, so give a short --until")
 	flags.BoolVar(&f.PDES.Effort, "effort", false, "pdes: also report rollbacks, null messages and migrations, which vary from run to run")
+	flags.BoolVar(&f.NoFaults, "no-faults", false, "grid: run without the scenario's partitions and loss")
 	f.nats.addTo(p, cmd)
 	return cmd
 }
@@ -84,6 +86,7 @@ results are. A run that hangs exits with 1.`,
 func requireFlagsFit(cmd *cobra.Command, protocol string) error {
 	for _, only := range []struct{ protocols, flags []string }{
 		{[]string{"pdes"}, []string{"kernel", "verify-rollback", "effort"}},
+		{[]string{"grid"}, []string{"no-faults"}},
 		{[]string{"countup", "dsaam"}, []string{"log"}},
 	} {
 		for _, flag := range only.flags {
@@ -151,7 +154,7 @@ func runScenario(p *cli.Program, f *runFlags, cmd *cobra.Command, args []string)
 	if tree, ok := sc.Setup.(*scenario.Countup); ok && f.Remote != nil && f.log != "" && tree.Advance == scenario.CatchUp && tree.Links == scenario.Instant {
 		summary.Notes = append(summary.Notes, `assets caught up with copies of their cores' clocks, so audit the log with "links: delayed" in the scenario`)
 	}
-	if err == nil && summary.Verdict == spec.Inconclusive && f.Checkpoint != "" {
+	if err == nil && ctx.Err() != nil && summary.Verdict == spec.Inconclusive && f.Checkpoint != "" {
 		p.Say("go on with --resume %s", shellWords(f.Checkpoint))
 	}
 	if err = errors.Join(err, p.ConcludeWith(summary, f.output)); f.csv != "" {

@@ -105,6 +105,9 @@ func TestStoredCheckpointsResume(t *testing.T) {
 	for stored, c := range map[string][3]string{
 		"nbody":   {"nbody.yaml", "1000", "3fa005214ad5b79507627310d8d24b30"},
 		"events":  {"dsaam/request-response.yaml", "10s", "b60f37261ad2b6547c281543f2fb3b92"},
+		"banyan":  {"banyan.yaml", "20ms", "d9d2b66beef7594ee81baaaaa3d6e825"},
+		"mm1":     {"mm1.yaml", "1000h", "80a8e1f15c180bc5c78a515b07d8f53a"},
+		"grid":    {"grid/four-shards.yaml", "9", "7787c0488bb01ca0f771ef66b050accb"},
 		"countup": {"paced.yaml", "10s", "2477c1e7242cdf4166458ebeb02c6105"},
 	} {
 		resumed := runJSON(t, "../../examples/"+c[0], "--until", c[1], "--resume", "testdata/version-1-"+stored+".snap")

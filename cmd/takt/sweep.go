@@ -34,8 +34,9 @@ func sweepCommand(p *cli.Program) *cobra.Command {
 		Long: `Map where a scenario hangs, and how fast it runs, over one or two parameters.
 
 KEY is one of the file's: NAME.step for a member or flow, assets.step for all
-assets, max_delay for the root, or jitter and others at the top. VALUES are a list
-such as 1ms,2ms,5ms or a range such as 10ms..50ms:5ms.`,
+assets, max_delay for the root, mm1.load or loss.rate for a section, or jitter and
+others at the top. VALUES are a list such as 1ms,2ms,5ms or a range such as
+10ms..50ms:5ms.`,
 		Example: `  takt sweep scenario.yaml --vary max_delay=10ms..50ms:5ms
   takt sweep scenario.yaml --vary camera.step=5..40ms --vary max_delay=10..60ms --html map.html`,
 		Args: cli.Takes("FILE"),

@@ -8,6 +8,7 @@ import (
 
 	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/splitmix"
 )
 
 func TestTheAgendaIsASortedList(t *testing.T) {
@@ -16,7 +17,7 @@ func TestTheAgendaIsASortedList(t *testing.T) {
 		var a agenda[int]
 		var want []event[int]
 		var now spec.Ticks
-		random := stream{&counters{random: rapid.Uint64().Draw(t, "seed")}}
+		random := splitmix.Stream(rapid.Uint64().Draw(t, "seed"))
 		for range 12 {
 			reach := uint64(1) << rapid.IntRange(0, 58).Draw(t, "reach")
 			back := spec.Ticks(reach) * spec.Ticks(rapid.IntRange(0, 1).Draw(t, "stragglers")) / 2
@@ -40,4 +41,31 @@ func TestTheAgendaIsASortedList(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestCancelledEventsFarAheadDoNotPileUp(t *testing.T) {
+	// LP 1 raises an alarm whenever it runs ahead of what LP 0 tells it.
+	const window = 64
+	model := Model[spec.Ticks, bool]{
+		LPs: 2, Lookahead: 1,
+		Init: func(lp *LP[bool], _ *spec.Ticks) { lp.Send(lp.ID(), 1, false) },
+		Handle: func(lp *LP[bool], heard *spec.Ticks, isNews bool) {
+			if isNews {
+				*heard = lp.Now()
+				return
+			}
+			if lp.Send(lp.ID(), 1, false); lp.ID() == 0 {
+				lp.Send(1, 1, true)
+			} else if lp.Now()-*heard > 2 {
+				lp.Send(1, 1<<40, true)
+			}
+		},
+	}
+	sim, err := New(model, 1, Options{Kernel: Optimistic, Workers: 2, Window: window, Interleave: 1})
+	if err != nil || sim.Run(t.Context(), 20_000) != nil {
+		t.Fatal("the run failed", err)
+	}
+	if left := len(sim.workers[1].cancelled); sim.Effort().AntiMessages < 20*window || left > 2*window {
+		t.Errorf("%d are left after %+v", left, sim.Effort())
+	}
 }

@@ -21,10 +21,17 @@ func (s *Simulation[S, P]) runInParallel(ctx context.Context, until spec.Ticks) 
 	s.leader.interrupted = func() bool { return s.workers[0].number > begun && ctx.Err() != nil }
 	if s.opts.Interleave == 0 {
 		s.driveOnThreads(ctx)
-	} else if !s.driveInterleaved(ctx) {
-		return errors.New("the workers wait for each other, which is a bug of the kernel")
+	} else {
+		s.driveInterleaved(ctx)
+	}
+	if !s.allFinished() {
+		return errors.New("a worker stopped short: a handler has ended its goroutine, or the kernel has a bug")
 	}
 	return s.leader.err
+}
+
+func (s *Simulation[S, P]) allFinished() bool {
+	return !slices.ContainsFunc(s.workers, func(w *worker[S, P]) bool { return w.phase != finished })
 }
 
 // mailbox takes messages from any goroutine, and never blocks them.
@@ -76,7 +83,13 @@ func (s *Simulation[S, P]) driveOnThreads(ctx context.Context) {
 	for i, w := range s.workers {
 		boxes[i].bell, w.post = make(chan struct{}, 1), func(to int, m message[P]) { boxes[to].put(m) }
 	}
+	abandon := sync.OnceFunc(func() { close(abandoned) })
 	drive := func(w *worker[S, P]) {
+		defer func() {
+			if w.phase != finished {
+				abandon()
+			}
+		}()
 		var messages []message[P]
 		for box := &boxes[w.id]; w.phase != finished; {
 			messages = box.take(messages)
@@ -90,15 +103,12 @@ func (s *Simulation[S, P]) driveOnThreads(ctx context.Context) {
 			select {
 			case <-box.bell:
 			case <-abandoned:
-				if !box.filled.Load() {
-					return
-				}
+				return
 			}
 		}
 	}
 	var others sync.WaitGroup
 	defer others.Wait()
-	defer close(abandoned)
 	for _, w := range s.workers[1:] {
 		others.Go(func() { drive(w) })
 	}
@@ -107,8 +117,8 @@ func (s *Simulation[S, P]) driveOnThreads(ctx context.Context) {
 }
 
 // driveInterleaved keeps the order of messages only between each two workers, which is
-// all that the handshake may assume. It reports false if the workers hang.
-func (s *Simulation[S, P]) driveInterleaved(ctx context.Context) bool {
+// all that the handshake may assume. It also returns if the workers hang.
+func (s *Simulation[S, P]) driveInterleaved(ctx context.Context) {
 	n := len(s.workers)
 	random := rand.New(rand.NewPCG(s.opts.Interleave, uint64(s.workers[0].number)))
 	links, inTransit := make([][]message[P], n*n), 0
@@ -124,7 +134,7 @@ func (s *Simulation[S, P]) driveInterleaved(ctx context.Context) bool {
 		}
 	}
 	s.leader.prepare(false)
-	for slices.ContainsFunc(s.workers, func(w *worker[S, P]) bool { return w.phase != finished }) {
+	for !s.allFinished() {
 		w := s.workers[random.IntN(n)]
 		for from := range n {
 			if random.IntN(2) == 0 {
@@ -140,9 +150,8 @@ func (s *Simulation[S, P]) driveInterleaved(ctx context.Context) bool {
 				w.rest()
 			}
 		}
-		if !moved && inTransit == 0 && w.phase != finished {
-			return false
+		if !moved && inTransit == 0 {
+			return
 		}
 	}
-	return true
 }

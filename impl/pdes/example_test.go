@@ -50,7 +50,7 @@ func Example() {
 		}
 	}
 	// Output:
-	// sequential: 1@4 2@7 3@10 4@13 5@16
-	// conservative: 1@4 2@7 3@10 4@13 5@16
-	// optimistic: 1@4 2@7 3@10 4@13 5@16
+	// sequential: 1@4 2@8 3@13 4@16 5@19
+	// conservative: 1@4 2@8 3@13 4@16 5@19
+	// optimistic: 1@4 2@8 3@13 4@16 5@19
 }

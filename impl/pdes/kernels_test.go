@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -265,6 +266,13 @@ func TestWhatCannotMigrateIsNamed(t *testing.T) {
 	}
 	opts := pdes.Options{Kernel: pdes.Conservative, Workers: 2, Migrate: func(spec.Ticks) []int { return []int{1, 0} }}
 	if err := must(pdes.New(model, 1, opts)).Run(t.Context(), 5); err == nil || !strings.Contains(err.Error(), "cannot migrate") || !strings.Contains(err.Error(), "callback") {
+		t.Error(err)
+	}
+}
+
+func TestAHandlerThatEndsItsGoroutineEndsTheRun(t *testing.T) {
+	model := pdes.Model[int, int]{LPs: 2, Lookahead: 1, Init: func(lp *lp, _ *int) { lp.Send(1, 1, 0) }, Handle: func(*lp, *int, int) { runtime.Goexit() }}
+	if err := must(pdes.New(model, 1, pdes.Options{Kernel: pdes.Optimistic, Workers: 2})).Run(t.Context(), 5); err == nil || !strings.Contains(err.Error(), "stopped short") {
 		t.Error(err)
 	}
 }

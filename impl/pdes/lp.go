@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/splitmix"
 )
 
 // LP is a logical process while it handles an event. It is valid only during that call.
@@ -32,23 +33,15 @@ type process[S any] struct {
 }
 
 type counters struct {
-	random, sent uint64
-	handled      int64
+	random  splitmix.Stream
+	sent    uint64
+	handled int64
 }
 
-// stream draws from the LP that is running, by SplitMix64.
+// stream draws from the LP that is running.
 type stream struct{ *counters }
 
-func (s *stream) Uint64() uint64 {
-	s.random += 0x9e3779b97f4a7c15
-	return scramble(s.random)
-}
-
-func scramble(x uint64) uint64 {
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
-}
+func (s *stream) Uint64() uint64 { return s.random.Uint64() }
 
 func newLP[P any](w *wiring) *LP[P] {
 	lp := &LP[P]{wiring: w, sends: make([]event[P], 0, 16)}

@@ -25,6 +25,8 @@ type optimistic[S, P any] struct {
 
 	// limit is how many events may be uncommitted. It shrinks while many are undone.
 	limit, uncommitted, undone int
+	// kept is how many events were left when the cancelled ones were last swept out.
+	kept int
 	// doubtful is set by a panic that may be an artefact of going too soon.
 	doubtful bool
 	_        [64]byte
@@ -154,6 +156,14 @@ func (o *optimistic[S, P]) commit(gvt stamp) {
 		o.outputs = h.collect(certain, &gvt, o.outputs)
 		return !h.listed
 	})
+	// A cancelled event leaves the agenda when it comes first, which one far ahead may never do.
+	if len(o.cancelled) > max(o.sim.opts.Window, o.kept) {
+		pending := o.takePending()
+		for i := range pending {
+			o.agenda.push(&pending[i])
+		}
+		o.kept = len(pending)
+	}
 	const leastLimit = 16
 	if window := o.sim.opts.Window; o.undone > o.executed/4 {
 		o.limit = min(max(o.limit*3/4, leastLimit), window)

@@ -162,9 +162,8 @@ func (w *worker[S, P]) dispatch(next *layout) {
 			p.ids, p.lps = append(p.ids, id), append(p.lps, w.sim.lps[id])
 		}
 	}
-	pending := w.pending()
-	w.phase, w.layout, w.agenda = migrating, next, agenda[P]{}
-	clear(w.cancelled)
+	pending := w.takePending()
+	w.phase, w.layout = migrating, next
 	for i, e := range pending {
 		if p := &parcels[next.owner[e.to]]; p.ids != nil {
 			p.events = append(p.events, e)

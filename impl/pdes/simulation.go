@@ -9,6 +9,7 @@ import (
 
 	"github.com/taktsim/takt/impl/pdes/placement"
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/splitmix"
 )
 
 // Simulation is a model that runs. It is not safe for concurrent use.
@@ -49,7 +50,7 @@ func New[S, P any](m Model[S, P], seed uint64, opts Options) (*Simulation[S, P],
 	var state State[S, P]
 	lp := newLP[P](wiring)
 	for id := range m.LPs {
-		p := &process[S]{counters: counters{random: scramble(scramble(seed) + uint64(id))}}
+		p := &process[S]{counters: counters{random: splitmix.For(seed, id)}}
 		lp.begin(&stamp{origin: uint64(id) << serialBits, to: int32(id)}, &p.counters)
 		if fault := lp.attempt(func() { m.Init(lp, &p.state) }); fault != nil {
 			return nil, fault
@@ -187,6 +188,14 @@ func (s *Simulation[S, P]) Traffic() (traffic []placement.Traffic) {
 		traffic = append(traffic, placement.Traffic{From: pair[0], To: pair[1], Events: sums[pair]})
 	}
 	return traffic
+}
+
+// StopMeasuring turns Options.Measure off, and frees the counts.
+func (s *Simulation[S, P]) StopMeasuring() {
+	s.opts.Measure = false
+	for _, w := range s.workers {
+		w.traffic = map[[2]int]int64{}
+	}
 }
 
 // Effort returns what the kernel has done since New or Restore.

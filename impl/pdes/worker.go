@@ -188,6 +188,13 @@ func (w *worker[S, P]) pending() []event[P] {
 	})
 }
 
+// takePending is pending, and empties the agenda.
+func (w *worker[S, P]) takePending() []event[P] {
+	pending := w.pending()
+	w.agenda, w.cancelled = agenda[P]{}, map[sending]struct{}{}
+	return pending
+}
+
 // work executes some events, and reports whether it did.
 func (w *worker[S, P]) work(ctx context.Context, most int) bool {
 	if w.phase != working {

@@ -144,6 +144,7 @@ func TestPictures(t *testing.T) {
 		args                 []string
 	}{
 		{"hang", "#story", "", []string{"check", "examples/rounded-60hz.yaml"}},
+		{"field", "#story", "", []string{"run", "examples/grid-partition.yaml"}},
 		{"ten-assets", "svg.staircases", "--", []string{"run", ten, "--until", "200ms"}},
 	} {
 		page := report(t, "takt", picture.args...)
@@ -151,4 +152,20 @@ func TestPictures(t *testing.T) {
 		png := must(chromedp.Run(page.ctx, chromedp.Screenshot(chromedp.CSS(picture.selector))))
 		must(0, os.WriteFile(filepath.Join(*pictures, picture.name+".png"), png, 0o644))
 	}
+}
+
+func TestAFieldPlaysWithItsMarks(t *testing.T) {
+	page := report(t, "takt", "run", "examples/grid-partition.yaml")
+	count := func(selector string) string { return page.eval(`document.querySelectorAll("` + selector + `").length`) }
+	page.shows("#position", "step 22 of 60")
+	page.shows(".list", "marked cells576 of 864")
+	if page.look("field"); count(".marked") != "576" || page.eval(`document.querySelector(".cut").getAttribute("d").split("M").length`) != "3" {
+		t.Errorf("%s cells are drawn as marked, or the cut is not two sides", count(".marked"))
+	}
+	if page.press(kb.ArrowRight); count(".marked") != "0" {
+		t.Error("marks outlast the partition")
+	}
+	page.click("#play")
+	page.shows("#play", "Pause")
+	page.shows("#position", "step 30 of 60")
 }

@@ -24,6 +24,7 @@ type Page struct {
 	Report  string
 	Stories []*Story
 	Heat    []Heat
+	Field   *Field
 }
 
 // Heat is a table of outcomes over one or two parameters.
@@ -43,7 +44,7 @@ type Cell struct {
 
 // Write writes the page.
 func (p *Page) Write(w io.Writer) error {
-	return write(w, "report.html", p, "draw.js", "story.js", "report.js")
+	return write(w, "report.html", p, "draw.js", "story.js", "field.js", "report.js")
 }
 
 // WriteExplorer writes the explorer's page, which talks to the server that it came from.

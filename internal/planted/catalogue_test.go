@@ -116,4 +116,20 @@ var catalogue = []bug{
 		name: "handshake without markers", protocol: "pdes", steps: 4, inside: true, file: "pdes/round.go",
 		old: "w.phase == flushing && w.markers == len(w.outbox)", new: "w.phase == flushing && (PLANTED || w.markers == len(w.outbox))",
 	},
+	{
+		name: "marks do not cross a border", protocol: "grid", steps: 3, inside: true, file: "grid/shard.go",
+		old: "markAll(cells, l.received.marks)", new: "if !PLANTED { OLD }",
+	},
+	{
+		name: "border too narrow", protocol: "grid", steps: 3, inside: true, file: "grid/shard.go",
+		old: "margin := 2 * s.sim.setup.Reach()", new: "OLD; if PLANTED { margin /= 2 }",
+	},
+	{
+		name: "inbox not hashed", protocol: "grid", steps: 3, inside: true, file: "grid/evaluate.go",
+		old: "h = splitmix.Mix(^h + maphash.Comparable(hashSeed, m))", new: "if !PLANTED { OLD }",
+	},
+	{
+		name: "inconsistent border acknowledged", protocol: "grid", steps: 3, inside: true, file: "grid/simulation.go",
+		old: "= sent.isFinal() &&", new: "= (PLANTED || sent.isFinal()) &&",
+	},
 }

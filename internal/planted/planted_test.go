@@ -69,7 +69,7 @@ func TestEachPlantedBugIsCaughtAndShrunk(t *testing.T) {
 		must(0, json.Unmarshal(output, &r))
 		return r
 	}
-	for _, protocol := range []string{"countup", "dsaam", "pdes"} {
+	for _, protocol := range []string{"countup", "dsaam", "pdes", "grid"} {
 		if r := takt(t, "", "fuzz", protocol); r.Verdict != "holds" {
 			t.Fatalf("without a bug, %s is %s", protocol, r.Verdict)
 		}

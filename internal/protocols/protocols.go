@@ -21,6 +21,8 @@ func Open(sc *scenario.Scenario) (subject.Subject, error) {
 		return bind(sc, setup, defineCountup)
 	case *scenario.DSAAM:
 		return bind(sc, setup, defineDSAAM)
+	case *scenario.Grid:
+		return bind(sc, setup, defineGrid)
 	case *scenario.PDES:
 		return openPDES(sc, setup)
 	default:
@@ -35,6 +37,8 @@ func Runnable(sc *scenario.Scenario) (run.Runnable, error) {
 		return run.Countup(setup, summarizeCountup(setup)), nil
 	case *scenario.DSAAM:
 		return run.DSAAM(setup, summarizeDSAAM(setup)), nil
+	case *scenario.Grid:
+		return run.Grid(setup, summarizeGrid(setup)), nil
 	case *scenario.PDES:
 		return run.PDES(setup, summarizePDES(setup)), nil
 	default:

@@ -69,6 +69,6 @@ func (r *Replay) Page(draw Illustrator) (*page.Page, error) {
 // Page has the summary's pictures.
 func (s *Summary) Page() (*page.Page, error) {
 	p, err := newHTML(s.Header, cmp.Or(s.Word, s.Verdict.String()), s.WriteText)
-	p.Stories, p.Heat = s.Stories, s.Heat
+	p.Stories, p.Heat, p.Field = s.Stories, s.Heat, s.Field
 	return p, err
 }

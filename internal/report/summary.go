@@ -26,9 +26,10 @@ type Summary struct {
 	Incomplete string
 	// Fields are added to the JSON.
 	Fields map[string]any
-	// Stories and Heat are for the page.
+	// Stories, Heat and Field are for the page.
 	Stories []*page.Story
 	Heat    []page.Heat
+	Field   *page.Field
 }
 
 // Table has a row for each member, node or setting. A cell is a string, an
@@ -108,16 +109,24 @@ func (p *printer) cell(cell any) string {
 	case int, int64:
 		return Number(v)
 	case float64:
-		if v != 0 && math.Abs(v) < 0.1 {
-			return strconv.FormatFloat(v, 'g', 3, 64)
-		}
-		return strconv.FormatFloat(v, 'g', 4, 64)
+		return Figure(v)
 	case nil:
 		return "-"
 	case Approximate:
 		return Roughly(p.time, float64(v))
 	}
 	return p.value(cell)
+}
+
+// Figure writes a number to three or four digits, and all of its whole part.
+func Figure(x float64) string {
+	switch size := math.Abs(x); {
+	case size >= 1000:
+		return strconv.FormatFloat(x, 'f', 0, 64)
+	case size < 0.1:
+		return strconv.FormatFloat(x, 'g', 3, 64)
+	}
+	return strconv.FormatFloat(x, 'g', 4, 64)
 }
 
 // Roughly writes a time in ticks to two decimal places of its unit.
@@ -127,8 +136,10 @@ func Roughly(base spec.Timebase, ticks float64) string {
 
 // Interval writes a mean with its half width, both to two digits of the latter.
 func Interval(mean, halfWidth float64, unit string) string {
-	scale := max(halfWidth, math.Abs(mean)/1e5)
-	places := min(max(1-int(math.Floor(math.Log10(cmp.Or(scale, 1)))), 0), 12)
+	if halfWidth <= math.Abs(mean)/1e9 {
+		return strings.TrimSpace(Figure(mean) + " ± 0 " + unit)
+	}
+	places := min(max(1-int(math.Floor(math.Log10(halfWidth))), 0), 12)
 	return strings.TrimSpace(fmt.Sprintf("%.*f ± %.*f %s", places, mean, places, halfWidth, unit))
 }
 

@@ -34,7 +34,7 @@ func Countup(setup *scenario.Countup, summary string) Runnable {
 		start: func(seed uint64, _ Options) (simulation[countup.SimulationState], error) {
 			return wrap(countup.NewSimulation(setup, seed))
 		},
-		restore: func(state countup.SimulationState, _ Options) (simulation[countup.SimulationState], error) {
+		restore: func(state countup.SimulationState, _ uint64, _ Options) (simulation[countup.SimulationState], error) {
 			state.Tree.Setup = *setup
 			return wrap(countup.RestoreSimulation(state))
 		},

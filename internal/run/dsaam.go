@@ -125,7 +125,7 @@ func planDSAAM[P any, W computation[P]](setup *scenario.DSAAM, summary string, n
 			r := fresh(seed)
 			return r, r.begin()
 		},
-		restore: func(state dsaamState[P, W], _ Options) (_ simulation[dsaamState[P, W]], err error) {
+		restore: func(state dsaamState[P, W], _ uint64, _ Options) (_ simulation[dsaamState[P, W]], err error) {
 			if len(state.Actors) != len(setup.Nodes) {
 				return nil, errors.New("the state is of another set-up")
 			}

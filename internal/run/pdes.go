@@ -37,6 +37,9 @@ func PDES(setup *scenario.PDES, summary string) Runnable {
 			}
 			r.options.Kernel = kernels[i]
 		}
+		if r.options.Verify {
+			r.options.Kernel = pdes.Sequential
+		}
 		r.Run, err = open(workload.Options{Options: r.options})
 		return r, err
 	}
@@ -45,7 +48,7 @@ func PDES(setup *scenario.PDES, summary string) Runnable {
 		start: func(seed uint64, opts Options) (simulation[workload.State], error) {
 			return begin(opts, func(o workload.Options) (*workload.Run, error) { return workload.New(setup, seed, o) })
 		},
-		restore: func(state workload.State, opts Options) (simulation[workload.State], error) {
+		restore: func(state workload.State, _ uint64, opts Options) (simulation[workload.State], error) {
 			return begin(opts, func(o workload.Options) (*workload.Run, error) { return workload.Restore(setup, state, o) })
 		},
 	}

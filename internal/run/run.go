@@ -32,6 +32,8 @@ type Options struct {
 	Workers int
 	// PDES is for event-driven scenarios.
 	PDES PDESOptions
+	// NoFaults runs a grid without its partitions and loss.
+	NoFaults bool
 	// Log, if set, gets every event in the form that takt audit reads.
 	Log io.Writer
 	// Picture keeps the last events, for a page. The run then has one worker, so
@@ -87,7 +89,7 @@ type plan[T any] struct {
 	setup        scenario.Setup
 	defaultUntil spec.Ticks
 	start        func(seed uint64, opts Options) (simulation[T], error)
-	restore      func(state T, opts Options) (simulation[T], error)
+	restore      func(state T, seed uint64, opts Options) (simulation[T], error)
 	// names are the members or nodes, of which runPart runs some over NATS, if it is set.
 	names   []string
 	runPart func(context.Context, part) (totals, error)
@@ -184,7 +186,7 @@ func (p *plan[T]) begin(opts Options) (*checkpoint[T], simulation[T], error) {
 		cp.Until = *cmp.Or(opts.Until, &cp.Until)
 		return cp, sim, err
 	}
-	sim, err := p.restore(cp.State, opts)
+	sim, err := p.restore(cp.State, cp.Seed, opts)
 	if err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", opts.Resume, err)
 	}

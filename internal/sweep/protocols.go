@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"github.com/taktsim/takt/impl/batchmeans"
+	"github.com/taktsim/takt/impl/grid"
+	"github.com/taktsim/takt/impl/grid/swarm"
 	"github.com/taktsim/takt/impl/pdes/workload"
 	"github.com/taktsim/takt/internal/pace"
 	"github.com/taktsim/takt/spec"
@@ -71,6 +73,8 @@ func subjectOf(setup scenario.Setup) (subject, error) {
 		return dsaamSubject(s), nil
 	case *scenario.PDES:
 		return pdesSubject(s)
+	case *scenario.Grid:
+		return gridSubject(s), nil
 	}
 	return subject{}, errors.New("this protocol cannot be swept")
 }
@@ -116,4 +120,26 @@ func pdesSubject(s *scenario.PDES) (subject, error) {
 			return [][]batchmeans.Sum{r.Statistics().Sums}, nil
 		},
 	}, nil
+}
+
+func gridSubject(s *scenario.Grid) subject {
+	return subject{
+		until: spec.Ticks(s.Until),
+		figures: []figure{
+			{column: "marked", title: "Marked cells in a step", hasInterval: true},
+			{column: "differing", title: "Cells that really differ in a step", hasInterval: true},
+		},
+		measure: func(ctx context.Context, seed uint64, until spec.Ticks) ([][]batchmeans.Sum, error) {
+			r, err := swarm.New(s, seed, grid.Options{Workers: 1})
+			for err == nil && spec.Ticks(r.Now()) < until {
+				if _, err = r.Step(); err == nil {
+					err = ctx.Err()
+				}
+			}
+			if err != nil {
+				return nil, err
+			}
+			return single(float64(r.Tally.Sum.Marked)/float64(until), float64(r.Tally.Sum.Differing)/float64(until)), nil
+		},
+	}
 }

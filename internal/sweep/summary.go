@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -54,6 +55,8 @@ func (s *sweep) summarize(interrupted error) *report.Summary {
 		sum.Incomplete = interrupted.Error()
 	case counts[open] > 0:
 		sum.Incomplete = "the theorems do not decide every point; check can search those"
+	case slices.ContainsFunc(s.points, func(p point) bool { return p.readings != nil && p.readings[0].Value == nil }):
+		sum.Incomplete = "some runs were too short for a batch of samples; give a longer --until"
 	default:
 		sum.Verdict, sum.Word = spec.Holds, "done"
 	}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/taktsim/takt/model/internal/claim"
 	"github.com/taktsim/takt/model/internal/flat"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
@@ -58,12 +59,12 @@ func Conservative(setup *scenario.PDES) (m spec.Model[Buffers], err error) {
 		}
 	}
 	m.Properties = []spec.Property[Buffers]{
-		never("causality", "no LP gets an event from its past", c.straggler),
-		never("sequential", "each LP executes what it does in a sequential run", func(s *Buffers) string {
+		claim.Never("causality", "no LP gets an event from its past", c.straggler),
+		claim.Never("sequential", "each LP executes what it does in a sequential run", func(s *Buffers) string {
 			return r.deviation(s.LPs, Event{Time: r.until}, c.ended(s))
 		}),
 	}
-	conclude(&m, c.ended)
+	claim.Ends(&m, unblocked, c.ended)
 	c.describe(&m)
 	return m, nil
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/taktsim/takt/model/internal/claim"
 	"github.com/taktsim/takt/model/internal/flat"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
@@ -102,14 +103,14 @@ func Migration(setup *scenario.PDES) (m spec.Model[Handshake], err error) {
 		}
 	}
 	m.Properties = []spec.Property[Handshake]{
-		never("no-event-lost", "every event finds its LP", func(s *Handshake) string {
+		claim.Never("no-event-lost", "every event finds its LP", func(s *Handshake) string {
 			return h.loss(s.LostEvent, "an event for %s has come to a processor that does not have it")
 		}),
-		never("no-lp-lost", "every LP that is sent is restored", func(s *Handshake) string {
+		claim.Never("no-lp-lost", "every LP that is sent is restored", func(s *Handshake) string {
 			return h.loss(s.LostLP, "%s arrives after the restart, which is when LPs are restored")
 		}),
 	}
-	conclude(&m, func(s *Handshake) bool {
+	claim.Ends(&m, unblocked, func(s *Handshake) bool {
 		return !slices.ContainsFunc(s.Processors, func(p Processor) bool { return p.Phase != Restarted || len(p.Pending) > 0 }) &&
 			!slices.ContainsFunc(s.Transit, func(link []Signal) bool { return len(link) > 0 })
 	})

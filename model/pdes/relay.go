@@ -217,17 +217,4 @@ func (r *relay) deviation(lps []LP, bound Event, all bool) string {
 	return ""
 }
 
-// never makes a property of a function that says what is wrong with a state, or returns "".
-func never[S any](name, text string, wrong func(*S) string) spec.Property[S] {
-	return spec.Property[S]{Name: name, Text: text, Holds: func(s *S) bool { return wrong(s) == "" }, Explain: wrong}
-}
-
-// conclude adds the claims that a model's runs end. A state that has ended keeps a
-// step that changes nothing, so that it is no deadlock.
-func conclude[S any](m *spec.Model[S], ended func(*S) bool) {
-	m.Actions = append(m.Actions, spec.Action[S]{Name: "the end", Actor: m.Actions[0].Actor, Guard: ended, Effect: func(*S) {}})
-	m.Properties = append(m.Properties,
-		spec.Property[S]{Name: "deadlock-free", Text: "someone can step until the run has ended", Kind: spec.DeadlockFree},
-		spec.Property[S]{Name: "progress", Text: "every fair run ends", Kind: spec.AlwaysEventually, Holds: ended},
-	)
-}
+const unblocked = "someone can step until the run has ended"

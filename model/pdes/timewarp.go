@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/taktsim/takt/model/internal/claim"
 	"github.com/taktsim/takt/model/internal/flat"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
@@ -79,11 +80,11 @@ func TimeWarp(setup *scenario.PDES) (m spec.Model[Warp], err error) {
 		},
 	})
 	m.Properties = []spec.Property[Warp]{
-		never("gvt", "the GVT never passes a possible rollback", w.belowGVT),
-		never("sequential", "what is committed is what a sequential run does", func(s *Warp) string { return r.deviation(s.LPs, s.GVT, true) }),
+		claim.Never("gvt", "the GVT never passes a possible rollback", w.belowGVT),
+		claim.Never("sequential", "what is committed is what a sequential run does", func(s *Warp) string { return r.deviation(s.LPs, s.GVT, true) }),
 		{Name: "rollback", Text: "some run rolls back", Kind: spec.Sometimes, Advisory: true, Holds: w.willRollBack},
 	}
-	conclude(&m, func(s *Warp) bool { return s.GVT == w.end })
+	claim.Ends(&m, unblocked, func(s *Warp) bool { return s.GVT == w.end })
 	w.describe(&m)
 	return m, nil
 }

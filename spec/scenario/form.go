@@ -72,6 +72,26 @@ func (f *form) whole(n yamldoc.Node, what string, target *int) {
 
 func (s section) count(key string, target *int) { s.whole(s.Get(key), key, target) }
 
+// numbers reads a list of whole numbers, or a single one.
+func (s section) numbers(key string) []int {
+	if !s.has(key) {
+		return nil
+	}
+	items := s.Get(key).Items()
+	numbers := make([]int, len(items))
+	for i, item := range items {
+		s.whole(item, "each of "+key, &numbers[i])
+	}
+	return numbers
+}
+
+// is reports whether a key has the second of its two values.
+func (s section) is(key, usual, other string) bool {
+	var choice int
+	choose(s, key, []string{usual, other}, &choice)
+	return choice == 1
+}
+
 // fraction reads "0.2" or "20%".
 func (s section) fraction(key string, target *float64) {
 	s.scalar(s.Get(key), key, "a fraction such as 0.2 or 20%", target, func(text string) (err error) {

@@ -157,7 +157,7 @@ func (c Cost) String() string     { return costNames[c] }
 const (
 	maxRelayItems = 100_000
 	maxPHOLDLPs   = 1 << 20
-	maxPopulation = 1 << 24
+	maxPopulation = 1 << 22
 	maxStages     = 14
 	maxProcessors = 2048
 	maxPlacedLPs  = 4096
@@ -219,6 +219,12 @@ func (p *PDES) Validate() error {
 	switch h, b, q := p.PHOLD, p.Banyan, p.MM1; {
 	case p.Relay != nil:
 		p.Relay.obey(&r)
+		// Each of these is a fault to be shown, which only one model can do.
+		r.require(!p.Relay.Unflushed || (p.Kernel == Optimistic && p.Relay.Migration == nil), p.Relay, "gvt: unflushed needs kernel: optimistic, and no migration")
+		for i, l := range p.Relay.Links {
+			r.require(l.Lookahead <= l.Delay || (p.Kernel == Conservative && p.Relay.Migration == nil && l.From != l.To), &p.Relay.Links[i].Lookahead,
+				"a lookahead above the delay is a false promise, which can be checked only between two LPs, with kernel: conservative and no migration")
+		}
 	case h != nil:
 		r.between("lps", &h.LPs, 1, maxPHOLDLPs)
 		r.between("events", &h.Events, 1, maxPopulation/max(h.LPs, 1))
@@ -239,7 +245,7 @@ func (p *PDES) Validate() error {
 		r.offset("interval", &s.Interval)
 		r.between("batch", &s.Batch, 0, 1<<30)
 		r.require(s.Batch == 0 || s.Interval == 0, &s.Interval, "batches go either by a count or by an interval, so give only one of batch and interval")
-		r.require(s.Confidence >= 0.5 && s.Confidence <= 0.9999, &s.Confidence, "confidence must be from 50%% to 99.99%%, not %v", s.Confidence)
+		r.require(s.Confidence >= 0.5 && s.Confidence <= 0.9999, &s.Confidence, "confidence must be from 50%% to 99.99%%, as in 0.95 or 95%%, not %v", s.Confidence)
 		r.fraction("precision", &s.Precision)
 		r.require(p.Relay == nil, s, "a relay has no samples, so it takes no statistics")
 	}

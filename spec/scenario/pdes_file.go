@@ -1,8 +1,7 @@
 package scenario
 
 import (
-	"fmt"
-	"strings"
+	"slices"
 
 	"github.com/taktsim/takt/spec/internal/yamldoc"
 )
@@ -41,14 +40,17 @@ func decodePDES(root yamldoc.Node) (Setup, []string, error) {
 		choose(s, "topology", topologyNames, &place.Topology)
 		choose(s, "cost", costNames, &place.Cost)
 		s.time("after", &place.After)
-		axes := s.Get("shape").Items()
-		place.Shape, s.places[&place.Shape] = make([]int, len(axes)), s.Get("shape")
-		for i, axis := range axes {
-			s.whole(axis, "the length of an axis", &place.Shape[i])
-		}
+		place.Shape, s.places[&place.Shape] = s.numbers("shape"), s.Get("shape")
 	})
 	p.Time = f.resolve()
-	return p, nil, f.validate(p, root)
+	var notes []string
+	if p.Relay != nil && !slices.ContainsFunc(p.Relay.Events, func(e FirstEvent) bool { return e.At < p.Until }) {
+		notes = append(notes, "no event comes before until, so nothing happens")
+	}
+	if p.Placement != nil && p.Placement.After >= p.Until {
+		notes = append(notes, "the placement is not made before until")
+	}
+	return p, notes, f.validate(p, root)
 }
 
 func readRelay(s section, n *Relay) {
@@ -76,13 +78,9 @@ func readRelay(s section, n *Relay) {
 		e.LP = lp(s, "lp", false)
 		s.time("at", &e.At)
 	})
-	var gvt int
-	choose(s, "gvt", []string{"flushed", "unflushed"}, &gvt)
-	n.Unflushed = gvt == 1
+	n.Unflushed = s.is("gvt", "flushed", "unflushed")
 	n.Migration = optional(s, "migration", Migration{}, "moves! handshake", func(s section, m *Migration) {
-		var handshake int
-		choose(s, "handshake", []string{"mended", "printed"}, &handshake)
-		m.AsPrinted = handshake == 1
+		m.AsPrinted = s.is("handshake", "mended", "printed")
 		m.Moves = list(s, "moves", "a move", "lp! to!", func(s section, move *Move) { *move = Move{lp(s, "lp", false), lp(s, "to", false)} })
 	})
 }
@@ -105,7 +103,7 @@ func (p *PDES) YAML() string {
 		w.printf("statistics: {warmup: %s, batch: %d, interval: %s, confidence: %v, precision: %v}\n", w.time(s.Warmup), s.Batch, w.time(s.Interval), s.Confidence, s.Precision)
 	}
 	if m := p.Placement; m != nil {
-		w.printf("placement: {topology: %s, shape: %s, cost: %s, after: %s}\n", m.Topology, strings.ReplaceAll(fmt.Sprint(m.Shape), " ", ", "), m.Cost, w.time(m.After))
+		w.printf("placement: {topology: %s, shape: %s, cost: %s, after: %s}\n", m.Topology, listOf(m.Shape), m.Cost, w.time(m.After))
 	}
 	return w.String()
 }

@@ -34,7 +34,7 @@ var Schema string
 // Scenario is the content of a scenario file.
 type Scenario struct {
 	// Protocol names the type of Setup: "countup" for a [*Countup], "dsaam" for a
-	// [*DSAAM], and "pdes" for a [*PDES].
+	// [*DSAAM], "pdes" for a [*PDES], and "grid" for a [*Grid].
 	Protocol string
 	Setup    Setup
 	// Source is the file's text in UTF-8. Reading it gives this scenario again.
@@ -58,6 +58,7 @@ var decoders = map[string]func(root yamldoc.Node) (Setup, []string, error){
 	"countup": decodeCountup,
 	"dsaam":   decodeDSAAM,
 	"pdes":    decodePDES,
+	"grid":    decodeGrid,
 }
 
 // Read reads a scenario from r. Errors call it file.

@@ -29,7 +29,7 @@ func (s Setting) apply(root yamldoc.Node) error {
 	var named, alike []yamldoc.Node
 	var visit func(n yamldoc.Node, group string)
 	visit = func(n yamldoc.Node, group string) {
-		groups := []string{"core", "assets", "federates", "flows", "phold", "banyan", "mm1", "statistics", "placement"}
+		groups := []string{"core", "assets", "federates", "flows", "phold", "banyan", "mm1", "statistics", "placement", "loss", "partitions"}
 		m, err := n.Peek("", append(groups, "name")...)
 		if err != nil {
 			return // The decoder reports it.

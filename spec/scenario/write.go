@@ -25,6 +25,8 @@ var (
 	keyword = regexp.MustCompile(`^(?i:null|true|false|yes|no|on|off)$`)
 )
 
+func listOf(numbers []int) string { return strings.ReplaceAll(fmt.Sprint(numbers), " ", ", ") }
+
 func quoted(name string) string {
 	if plainName.MatchString(name) && !keyword.MatchString(name) {
 		return name

@@ -17,6 +17,8 @@ func Describe(c wire.Call) string {
 		asked = fmt.Sprintf("recv %s at %d (next %d, value %d)", r.Flow, r.Time, r.Next, r.Value)
 	case r.Op == "run" || r.Op == "interrupt":
 		asked = fmt.Sprintf("%s, until %d", r.Op, r.Time)
+	case r.Op == "seed":
+		asked = fmt.Sprint("start with the seed ", r.Value)
 	case k != nil:
 		asked = fmt.Sprintf("resume as %s (workers %d, window %d, save every %d, interleave %d, migrates %v)", k.Name, k.Workers, k.Window, k.SaveEvery, k.Interleave, k.Migrates)
 	}

@@ -30,3 +30,8 @@ func TestAllKernelsGiveOneDigest(t *testing.T) {
 	holdToOracle(t, PDES{}, &own.PDES{}, "a rollback", "an anti-message", "a null message", "an LP migrates", "a checkpoint is resumed",
 		"a run is interrupted", "a case on real threads", "a digest is held to the model", "a digest is held to the sequential kernel")
 }
+
+func TestAGridConvergesOnceItsFaultsHeal(t *testing.T) {
+	holdToOracle(t, Grid{}, &own.Grid{}, "a healed run is held to one on a single shard", "a cell really differs", "an entity is lost for a time",
+		"an entity is doubled for a time", "a correction reuses a result", "a snapshot is taken and restored", "the history is full")
+}

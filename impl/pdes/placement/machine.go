@@ -67,15 +67,18 @@ func (n *network) axisChanges(from, to int) int {
 // price is what one event costs between two processors, unless the cost is contention.
 func (n *network) price(from, to int) float64 {
 	hops, span := 0, 0
-	n.route(from, to, func(int, int) { hops++ })
+	for axis, at := range n.coordinates[from] {
+		apart := max(at-n.coordinates[to][axis], n.coordinates[to][axis]-at)
+		if n.Topology == scenario.Torus {
+			apart = min(apart, n.Shape[axis]-apart)
+			hops += apart
+		} else {
+			hops += min(apart, 1)
+		}
+		span += apart
+	}
 	if n.Cost == scenario.Hops || from == to {
 		return float64(hops)
-	}
-	for axis, at := range n.coordinates[from] {
-		span += max(at-n.coordinates[to][axis], n.coordinates[to][axis]-at)
-	}
-	if n.Topology == scenario.Torus {
-		span = hops
 	}
 	return (1 + float64(span)/10) * math.Pow(1.5, float64(n.axisChanges(from, to)))
 }

@@ -43,6 +43,9 @@ func Improve(ctx context.Context, m scenario.Machine, start []int, traffic []Tra
 		return Result{}, errors.New("the placement or the traffic names a processor or an LP that does not exist")
 	}
 	s := newSearch(newNetwork(m), start, traffic)
+	if s.budget <= 0 {
+		return Result{}, errors.New("the traffic has too many routes, or too long ones, to be placed")
+	}
 	r := Result{Placement: s.at, Before: s.score()}
 	for improved := true; improved; {
 		improved = false
@@ -75,12 +78,12 @@ type search struct {
 
 func newSearch(n *network, start []int, traffic []Traffic) *search {
 	processors := len(n.coordinates)
-	s := &search{network: n, at: slices.Clone(start), of: make([][]Traffic, len(start)), table: make([]float64, processors*processors), budget: 300_000_000}
+	s := &search{network: n, at: slices.Clone(start), of: make([][]Traffic, len(start)), table: make([]float64, processors*processors), budget: 200_000_000}
 	for i := 0; i < len(s.table) && n.Cost != scenario.Contention; i++ {
 		s.table[i] = n.price(i/processors, i%processors)
 	}
 	for _, t := range traffic {
-		if t.From != t.To && t.Events > 0 {
+		if t.From != t.To && t.Events > 0 && s.budget > 0 {
 			s.traffic, s.of[t.From], s.of[t.To] = append(s.traffic, t), append(s.of[t.From], t), append(s.of[t.To], t)
 			s.charge(t, 1)
 		}

@@ -1,6 +1,7 @@
 package workload
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/taktsim/takt/impl/batchmeans"
@@ -103,9 +104,12 @@ func (d *design) sample(lp *lp, s *station, born spec.Ticks) {
 func exponential(lp *lp, mean float64) spec.Ticks { return spec.Ticks(lp.Rand().ExpFloat64() * mean) }
 
 func (d *design) relay(n *scenario.Relay, base spec.Timebase) error {
+	if n.Unflushed {
+		return errors.New("only a GVT that counts the messages in transit is implemented; check shows why")
+	}
 	ways, first := make([][]scenario.Link, d.LPs), make([][]int, d.LPs)
 	for _, l := range n.Links {
-		if l.Delay < l.Lookahead && l.From != l.To {
+		if l.Delay < l.Lookahead {
 			return fmt.Errorf("the link from %s to %s has a lookahead of %s, which is more than its delay; check shows what would happen", n.LPs[l.From], n.LPs[l.To], base.Format(l.Lookahead))
 		}
 		ways[l.From], d.Links = append(ways[l.From], l), append(d.Links, pdes.Link{From: l.From, To: l.To, Lookahead: l.Lookahead})

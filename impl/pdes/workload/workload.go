@@ -227,6 +227,7 @@ func (r *Run) look(ctx context.Context) error {
 			return err
 		}
 		r.placed, r.moving = &result, result.Placement
+		r.sim.StopMeasuring()
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package workload_test
 
 import (
+	"bytes"
 	"math"
 	"os"
 	"strings"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/taktsim/takt/impl/pdes"
 	"github.com/taktsim/takt/impl/pdes/workload"
+	"github.com/taktsim/takt/impl/snapshot"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
 )
@@ -50,6 +52,10 @@ func TestPlacementCutsTheBanyansAxisChangesThreefold(t *testing.T) {
 	r := run(t, setup, pdes.Options{Kernel: pdes.Conservative, Workers: 2}, setup.Placement.After+100)
 	if p := r.Placed(); p.Before.AxisChanges != 24 || 3*p.After.AxisChanges > p.Before.AxisChanges || r.Effort().Migrations == 0 {
 		t.Errorf("%+v, %+v", p, r.Effort())
+	}
+	// A snapshot names the fields of each type that it has a value of.
+	if saved := must(snapshot.Marshal(new(r.State()))); bytes.Contains(saved, []byte("Events")) {
+		t.Error("traffic is still measured")
 	}
 }
 

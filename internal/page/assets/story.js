@@ -52,10 +52,8 @@ class Player {
   }
 
   // press handles a key, and reports whether it was one of the player's.
-  press({ key, shiftKey }) {
-    const stride = shiftKey ? 10 : 1;
-    const move = { ArrowLeft: -stride, ArrowRight: stride, PageUp: -100, PageDown: 100, Home: -Infinity, End: Infinity }[key];
-    const factor = { "-": 2, "+": 0.5, "=": 0.5 }[key];
+  press(event) {
+    const move = moveOf(event), factor = { "-": 2, "+": 0.5, "=": 0.5 }[event.key];
     if (move) this.seek(this.cursor + move);
     if (factor) this.zoom(factor);
     return Boolean(move || factor);
@@ -119,3 +117,9 @@ class Player {
 }
 
 const isShortcut = (event) => !(event.ctrlKey || event.metaKey || event.altKey || event.target.matches?.("textarea, select, input:not([type=range])"));
+
+// moveOf returns by how many steps a key moves a cursor, if it does.
+function moveOf({ key, shiftKey }) {
+  const stride = shiftKey ? 10 : 1;
+  return { ArrowLeft: -stride, ArrowRight: stride, PageUp: -100, PageDown: 100, Home: -Infinity, End: Infinity }[key];
+}

@@ -1,0 +1,45 @@
+package protocols
+
+import (
+	"image"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/taktsim/takt/internal/seeded"
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/scenario"
+)
+
+func TestGridExamples(t *testing.T) {
+	for name, want := range map[string]string{"grid/two-shards": "", "grid/four-shards": "", "findings/reflection": "converges no-reflection no-growth"} {
+		s := example(name)
+		r := decide(t, s, "exhaustive").Result
+		if requireDecided(t, r); violatedIn(r) != want {
+			t.Errorf("%s violates %q", name, violatedIn(r))
+		}
+		requireReplays(t, s, r)
+	}
+}
+
+func TestOnlyAFullHistoryStopsAGrid(t *testing.T) {
+	tally := seeded.Tally{}
+	seeded.Check(t, 40, func(t *rapid.T) {
+		setup := &scenario.Grid{
+			Shards: rapid.SampledFrom([]image.Point{{2, 1}, {3, 1}, {2, 2}}).Draw(t, "shards"), Cells: image.Pt(rapid.IntRange(1, 2).Draw(t, "cells"), 1),
+			Radius: rapid.IntRange(3, 7).Draw(t, "radius"), Entities: rapid.IntRange(0, 8).Draw(t, "entities"), Until: 4, History: rapid.IntRange(1, 5).Draw(t, "history"), Runs: 1,
+			Partitions: []scenario.Partition{{Shards: []int{1}, From: 1, Until: 3}}, Loss: &scenario.Loss{Rate: 0.1, Until: 2, Most: 1},
+		}
+		r := decide(t, openSetup("grid", setup), "exhaustive").Result
+		requireDecided(t, r)
+		// A loss in step 0 and the partition make three generations, and the next step needs room for a fourth.
+		want := map[bool]spec.Status{true: spec.Holds, false: spec.Violated}[setup.History >= 4]
+		for _, f := range r.Findings {
+			if stops := f.Name == "deadlock-free" || f.Name == "progress"; !f.Advisory && ((stops && f.Status != want) || (!stops && f.Status != spec.Holds)) {
+				t.Fatalf("%s%s is %s", setup.YAML(), f.Name, f.Status)
+			}
+		}
+		tally.Add(want)
+	})
+	tally.Require(t, "holds", "violated")
+}

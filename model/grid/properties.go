@@ -1,0 +1,94 @@
+package grid
+
+import (
+	"fmt"
+	"image"
+	"slices"
+
+	"github.com/taktsim/takt/model/internal/claim"
+	"github.com/taktsim/takt/spec"
+)
+
+// judge holds states against the run without shards or faults.
+type judge struct {
+	*Rules
+	truth [][]Entity
+}
+
+func (j judge) properties() []spec.Property[State] {
+	return []spec.Property[State]{
+		claim.Never("marked", "whatever differs from the fault-free run is marked", func(s *State) string { return j.difference(s, false) }),
+		claim.Never("converges", "a step without faults leaves every shard consistent", j.unconverged),
+		claim.Never("conserved", "consistent shards have every entity once", j.miscounted),
+		claim.Never("no-reflection", "inconsistency does not return to a corrected shard", j.reflection),
+		claim.Never("no-growth", "inconsistency does not grow after its cause is gone", j.growth),
+		{Name: "diverges", Text: "some run really differs", Kind: spec.Sometimes, Advisory: true, Holds: func(s *State) bool { return j.difference(s, true) != "" }},
+	}
+}
+
+// difference names a cell of any generation that is wrong, among the unmarked ones or among all.
+func (j judge) difference(s *State, evenMarked bool) string {
+	for shard, sh := range s.Shards {
+		for i, g := range sh.History {
+			for _, cell := range cellsOf(j.CellsOf(shard)) {
+				if !evenMarked && slices.ContainsFunc(g.Marks, func(m Mark) bool { return m.Cell == cell }) {
+					continue
+				}
+				area := j.Area(image.Rectangle{Min: cell, Max: cell.Add(image.Pt(1, 1))})
+				if has, should := within(g.Entities, area), within(j.truth[sh.Oldest+i], area); !slices.EqualFunc(has, should, Entity.equal) {
+					return fmt.Sprintf("in generation %d, the cell %v of %s has %v, and should have %v", sh.Oldest+i, cell, nameOf(shard), has, should)
+				}
+			}
+		}
+	}
+	return ""
+}
+
+func (judge) unconverged(s *State) string {
+	for shard, sh := range s.Shards {
+		if marks := s.at(shard, s.Step).Marks; s.Turn == 0 && s.Calm > 0 && (len(marks) > 0 || len(sh.History) > 1) {
+			return fmt.Sprintf("nothing was lost in the last step, but %s has its generations from %d on, and marks on %d of its cells", nameOf(shard), sh.Oldest, len(marks))
+		}
+	}
+	return ""
+}
+
+func (j judge) miscounted(s *State) string {
+	if s.marked() > 0 {
+		return ""
+	}
+	copies := make([]int, j.Entities)
+	for shard := range s.Shards {
+		entities, _ := j.Present(s, shard)
+		for _, e := range entities {
+			copies[e.ID]++
+		}
+	}
+	if id := slices.IndexFunc(copies, func(n int) bool { return n != 1 }); id >= 0 {
+		return fmt.Sprintf("entity %d is there %d times", id, copies[id])
+	}
+	return ""
+}
+
+// causeIsGone holds between steps, if the last two lost nothing and no shard lacks a border.
+func causeIsGone(s *State) bool {
+	lacks := func(g Generation) bool { return slices.ContainsFunc(g.Links, func(l Link) bool { return !l.Received }) }
+	return s.Turn == 0 && s.Calm >= 2 && !slices.ContainsFunc(s.Shards, func(sh Shard) bool { return slices.ContainsFunc(sh.History[:len(sh.History)-1], lacks) })
+}
+
+func (j judge) reflection(s *State) string {
+	for shard := range s.Shards {
+		if before := s.at(shard, s.Step-1); causeIsGone(s) && before != nil && len(before.Marks) == 0 && len(s.at(shard, s.Step).Marks) > 0 {
+			n := slices.IndexFunc(before.Links, func(l Link) bool { return len(l.Border.Marks) > 0 })
+			return fmt.Sprintf("%s was consistent and no border is missing, but %s has sent the inconsistency back", nameOf(shard), nameOf(j.neighbours[shard][max(n, 0)]))
+		}
+	}
+	return ""
+}
+
+func (judge) growth(s *State) string {
+	if causeIsGone(s) && s.Calm == mostCalm && s.marked() > s.MarkedBefore {
+		return fmt.Sprintf("no border is missing, and nothing was lost for three steps, but the marked cells have grown from %d to %d", s.MarkedBefore, s.marked())
+	}
+	return ""
+}
