@@ -18,6 +18,8 @@ type job[S any] struct {
 	opts   Options
 	crew   *crew.Crew
 	result *spec.Result
+	// release frees what the last search holds outside the Go heap.
+	release func()
 }
 
 // runEngine does what all engines share, before and after their own work.
@@ -29,6 +31,8 @@ func runEngine[S any](ctx context.Context, name string, m spec.Model[S], opts Op
 	j := &job[S]{sys: sys, codec: bitpack.New(sys.Packing.Ranges), opts: opts.withDefaults(), result: &spec.Result{Engine: name}}
 	j.crew = crew.New(j.opts.Workers)
 	defer j.crew.Close()
+	j.release = func() {}
+	defer func() { j.release() }()
 	panicked := spec.Protect(func() {
 		j.begin()
 		if err = engine(j, ctx); err == nil {

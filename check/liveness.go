@@ -118,7 +118,7 @@ func (s *search[S]) buildGraph(ctx context.Context) (bool, error) {
 	err := s.eachState(ctx, func(w *worker[S], v int32) {
 		for i, action := range w.moves {
 			e := fair.Edge{To: fair.Outside, Action: action}
-			if w.step(i) {
+			if w.step(action) {
 				id, stored := s.set.Find(w.key)
 				if !stored {
 					panic("an action is not deterministic")
@@ -136,7 +136,7 @@ func (s *search[S]) buildGraph(ctx context.Context) (bool, error) {
 }
 
 func (s *search[S]) graphFits(edges int64) bool {
-	fits := s.set.Bytes(s.states)+fair.Bytes(s.states, edges) <= s.opts.Memory
+	fits := s.bytes()+fair.Bytes(s.states, edges) <= s.opts.Memory
 	if !fits {
 		s.leaveOpen(s.memoryLimit() + " in the search for cycles")
 	}
@@ -153,7 +153,7 @@ func (s *search[S]) eachState(ctx context.Context, visit func(w *worker[S], numb
 		for shard := worker; shard < visited.Shards; shard += s.active {
 			for i := 0; i < s.set.Len(shard) && ctx.Err() == nil; i++ {
 				id := visited.At(shard, i)
-				w.load(s.set.Key(id))
+				w.load(id)
 				visit(w, s.numbers.of(id))
 			}
 		}

@@ -37,7 +37,11 @@ type search[S any] struct {
 	workers []*worker[S]
 	targets []target[S]
 
-	initial visited.ID
+	initial  visited.ID
+	outboxes []*visited.Outbox
+	// levels has the spans of every level so far, and starts the index of each level's first.
+	levels []span
+	starts []int
 	// expanded[shard] states of each shard are in a batch or done.
 	expanded [visited.Shards]int
 	// grown has a bit for each shard that received states in this level.
@@ -47,6 +51,8 @@ type search[S any] struct {
 	batchStates   int
 	// active is the number of workers on this batch.
 	active int
+	// relist says that the set has a new table, which the workers must fill.
+	relist bool
 	// halted tells the workers to give up on the batch. overfull reports a state
 	// that was passed over, since its successors alone would take too much memory.
 	halted, overfull atomic.Bool
@@ -61,7 +67,7 @@ type search[S any] struct {
 }
 
 // span is the states of a shard from one index up to another.
-type span struct{ shard, from, to int }
+type span struct{ shard, from, to int32 }
 
 // hit is the first state that met a target.
 type hit struct {
@@ -73,14 +79,16 @@ type hit struct {
 
 const never = math.MaxInt64
 
-// search explores sc, and records the traces and measures that it finds.
+// search explores sc, and records the traces and measures that it finds. It ends the job's last search.
 func (j *job[S]) search(ctx context.Context, sc scope) (*search[S], error) {
-	s := &search[S]{job: j, scope: sc, set: visited.New(j.codec.Words()), escapeDepth: never}
+	j.release()
+	s := &search[S]{job: j, scope: sc, set: visited.New(j.codec.Words(), j.codec.LastBits()), escapeDepth: never}
+	j.release = s.set.Close
 	for _, p := range sc.properties {
 		s.targets = append(s.targets, j.targetOf(p))
 		s.hits = append(s.hits, hit{depth: never})
 	}
-	s.workers = []*worker[S]{newWorker(s)}
+	s.hire(1)
 	if err := s.seed(); err != nil {
 		return nil, err
 	}
@@ -115,7 +123,7 @@ func (s *search[S]) seed() error {
 		return errors.New("invalid model: the initial state is outside the ranges of its Packing")
 	}
 	w.out.Add(w.key, 0)
-	s.grown, w.out.Touched = w.out.Touched, 0
+	s.grown = w.out.Touched
 	s.set.Absorb(bits.TrailingZeros64(s.grown), &w.out)
 	s.initial, _ = s.set.Find(w.key)
 	s.states++
@@ -127,26 +135,28 @@ func (s *search[S]) explore(ctx context.Context) error {
 	// A batch is bounded by the room that its successors can take.
 	const outboxWords, mostStates = 1 << 20, 1 << 14
 	batchLimit := min(max(outboxWords/(len(s.sys.Actions)*(s.codec.Words()+1)), 1), mostStates)
-	phases := []func(int){s.expandPart, s.absorbPart}
+	expand, absorb := s.expandPart, s.absorbPart
 	var level []span
 	for ; s.grown != 0; s.depth++ {
 		s.result.Depth = max(s.result.Depth, s.depth)
 		level = level[:0]
 		for shard := range shardsIn(s.grown) {
-			level = append(level, span{shard, s.expanded[shard], s.set.Len(shard)})
+			level = append(level, span{int32(shard), int32(s.expanded[shard]), int32(s.set.Len(shard))})
 			s.expanded[shard] = s.set.Len(shard)
 		}
-		s.grown = 0
+		s.grown, s.starts, s.levels = 0, append(s.starts, len(s.levels)), append(s.levels, level...)
 		for rest := level; len(rest) > 0; {
 			if reason := s.limitReached(ctx); reason != "" {
 				s.leaveOpen(reason)
 				return nil
 			}
 			rest = s.takeBatch(rest, batchLimit)
-			for _, phase := range phases {
-				if err := s.crew.Run(s.active, phase); err != nil {
-					return err
-				}
+			if err := s.crew.Run(s.active, expand); err != nil {
+				return err
+			}
+			s.relist = s.set.Reserve(s.outboxes[:s.active])
+			if err := s.crew.Run(s.active, absorb); err != nil {
+				return err
 			}
 			s.collect()
 			s.report("search")
@@ -168,12 +178,16 @@ func (s *search[S]) limitReached(ctx context.Context) string {
 	switch {
 	case ctx.Err() != nil:
 		return context.Cause(ctx).Error()
-	case s.overfull.Load() || s.set.Bytes(s.states) > s.opts.Memory:
+	case s.overfull.Load() || s.bytes() > s.opts.Memory:
 		return s.memoryLimit()
 	case s.result.States > s.opts.MaxStates:
 		return fmt.Sprintf("the limit of %d states was reached", s.opts.MaxStates)
 	}
 	return ""
+}
+
+func (s *search[S]) bytes() int64 {
+	return s.set.Bytes(s.states) + int64(12*len(s.levels)+8*len(s.starts))
 }
 
 func (j *job[S]) memoryLimit() string {
@@ -190,9 +204,9 @@ func (s *search[S]) takeBatch(level []span, limit int) []span {
 	s.batch, s.batchStates = s.batch[:0], 0
 	for len(level) > 0 && s.batchStates < limit {
 		next := &level[0]
-		n := min(next.to-next.from, limit-s.batchStates)
+		n := min(next.to-next.from, int32(limit-s.batchStates))
 		s.batch = append(s.batch, span{next.shard, next.from, next.from + n})
-		s.batchStates += n
+		s.batchStates += int(n)
 		if next.from += n; next.from == next.to {
 			level = level[1:]
 		}
@@ -206,16 +220,19 @@ func (s *search[S]) takeBatch(level []span, limit int) []span {
 func (s *search[S]) hire(n int) {
 	s.active = min(max(n, 1), s.crew.Size())
 	for len(s.workers) < s.active {
-		s.workers = append(s.workers, newWorker(s))
+		w := newWorker(s)
+		s.workers, s.outboxes = append(s.workers, w), append(s.outboxes, &w.out)
 	}
 }
 
 func (s *search[S]) expandPart(worker int) {
 	w := s.workers[worker]
-	from, to := s.batchStates*worker/s.active, s.batchStates*(worker+1)/s.active
+	w.equip()
+	w.out.Clear()
+	from, to := int32(s.batchStates*worker/s.active), int32(s.batchStates*(worker+1)/s.active)
 	for _, sp := range s.batch {
 		for i := sp.from + max(from, 0); i < min(sp.from+to, sp.to) && !s.halted.Load(); i++ {
-			w.expand(visited.At(sp.shard, i))
+			w.expand(visited.At(int(sp.shard), int(i)))
 		}
 		from, to = from-(sp.to-sp.from), to-(sp.to-sp.from)
 	}
@@ -228,6 +245,9 @@ func (s *search[S]) absorbPart(worker int) {
 		touched |= source.out.Touched
 	}
 	from, to := visited.Shards*worker/s.active, visited.Shards*(worker+1)/s.active
+	for shard := from; s.relist && shard < to; shard++ {
+		s.set.Relist(shard, w.key)
+	}
 	for shard := range shardsIn(touched & (1<<to - 1<<from)) {
 		for _, source := range s.workers[:s.active] {
 			if n := s.set.Absorb(shard, &source.out); n > 0 {
@@ -246,7 +266,7 @@ func (s *search[S]) collect() {
 		s.result.Transitions += w.transitions
 		s.grown |= w.grown
 		s.escapeDepth = min(s.escapeDepth, w.escapeDepth)
-		w.stored, w.transitions, w.grown, w.out.Touched = 0, 0, 0, 0
+		w.stored, w.transitions, w.grown = 0, 0, 0
 		for i, h := range w.hits {
 			if h.depth < s.hits[i].depth {
 				s.hits[i] = h
@@ -256,28 +276,6 @@ func (s *search[S]) collect() {
 			s.result.Readings[m].Value = max(s.result.Readings[m].Value, w.maxima[i])
 		}
 	}
-}
-
-// pathTo returns the actions that lead to h. It takes them forwards from the
-// initial state, since stored states may have had their parts exchanged.
-func (s *search[S]) pathTo(h hit, t *target[S]) ([]int32, error) {
-	var chain []visited.ID
-	for id := h.state; id != s.initial; id = s.set.Parent(id) {
-		chain = append(chain, id)
-	}
-	w := s.workers[0]
-	w.state = s.sys.Init()
-	path := make([]int32, 0, h.depth)
-	for _, id := range slices.Backward(chain) {
-		path = append(path, w.advance(func() bool { return w.encode() && slices.Equal(w.key, s.set.Key(id)) }))
-	}
-	if h.beyond {
-		path = append(path, w.advance(func() bool { return t.isMet(&w.state, false) }))
-	}
-	if slices.Contains(path, -1) {
-		return nil, errors.New("invalid model: it is not deterministic, or its Packing or Symmetries are wrong")
-	}
-	return path, nil
 }
 
 func shardsIn(set uint64) iter.Seq[int] {

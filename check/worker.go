@@ -1,6 +1,7 @@
 package check
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -14,13 +15,17 @@ type worker[S any] struct {
 	_ [64]byte
 	s *search[S]
 
-	// state is changed by each step, and restored from slots before the next.
+	// state is spent by a step, and restored from slots before the next.
 	state       S
+	spent       bool
+	memo        *memo
+	equipped    bool
 	slots, next []int64
-	key         []uint64
-	moves       []int32
-	persistent  *persistentSets[S]
-	canon       *canonicalizer
+	// from is the key of the loaded state, and key that of a successor.
+	from, key  []uint64
+	moves      []int32
+	persistent *persistentSets[S]
+	canon      *canonicalizer
 	// spacers are the states allocated around state, whose memory is the model's:
 	// they keep it out of the cache lines of other workers.
 	spacers []S
@@ -39,7 +44,7 @@ func newWorker[S any](s *search[S]) *worker[S] {
 	slots := len(s.sys.Packing.Ranges)
 	w := &worker[S]{
 		s: s, escapeDepth: never, hits: slices.Clone(s.hits),
-		slots: padded[int64](slots), next: padded[int64](slots), key: padded[uint64](s.codec.Words()),
+		slots: padded[int64](slots), next: padded[int64](slots), from: padded[uint64](s.codec.Words()), key: padded[uint64](s.codec.Words()),
 		moves: padded[int32](len(s.sys.Actions)), maxima: padded[spec.Ticks](len(s.measures)),
 		canon: newCanonicalizer(s.symmetries),
 	}
@@ -59,32 +64,45 @@ func newWorker[S any](s *search[S]) *worker[S] {
 	return w
 }
 
+// equip adds what repays only a search of some size.
+func (w *worker[S]) equip() {
+	const worthwhile = 2000
+	if !w.equipped && w.s.states > worthwhile {
+		w.s.set.Key(w.s.initial, w.key)
+		w.out.Remember(w.key)
+		w.memo, w.equipped = newMemo(w.s), true
+	}
+}
+
 // padded returns a slice that shares no cache line with the next allocation.
 func padded[T any](n int) []T { return make([]T, n, n+32) }
 
 // expand examines a stored state and queues its successors.
 func (w *worker[S]) expand(id visited.ID) {
-	from := w.s.set.Key(id)
-	w.load(from)
+	w.load(id)
 	w.observe(hit{depth: w.s.depth, state: id}, len(w.moves) == 0)
-	if int64(len(w.moves)*len(from)*8) > w.s.opts.Memory/4 {
+	if int64(len(w.moves)*len(w.from)*8) > w.s.opts.Memory/4 {
 		w.s.overfull.Store(true)
 		return
 	}
-	for i, action := range w.moves {
+	for _, action := range w.moves {
+		// A step that is recalled has been recorded in the trend before.
+		if w.transitions++; w.memo != nil && w.memo.recall(action, w.from, w.key) {
+			w.out.Add(w.key, id.Shard())
+			continue
+		}
 		if w.s.halted.Load() {
 			return
 		}
-		w.transitions++
-		if !w.step(i) {
+		if !w.execute(action) {
 			w.escapeDepth = min(w.escapeDepth, w.s.depth+1)
 			w.observe(hit{depth: w.s.depth + 1, state: id, beyond: true}, false)
 			continue
 		}
 		if w.trend != nil {
-			w.trend.Record(int(action), from, w.key)
+			w.trend.Record(int(action), w.from, w.key)
 		}
-		w.out.Add(w.key, id)
+		w.out.Add(w.key, id.Shard())
 	}
 }
 
@@ -99,10 +117,12 @@ func (w *worker[S]) observe(here hit, deadEnd bool) {
 	}
 }
 
-// load makes key the current state, and lists the moves to take from it.
-func (w *worker[S]) load(key []uint64) {
-	w.s.codec.Decode(key, w.slots)
+// load makes a stored state the current one, and lists the moves to take from it.
+func (w *worker[S]) load(id visited.ID) {
+	w.s.set.Key(id, w.from)
+	w.s.codec.Decode(w.from, w.slots)
 	w.s.sys.Packing.Unpack(w.slots, &w.state)
+	w.spent = false
 	w.listMoves()
 }
 
@@ -114,15 +134,25 @@ func (w *worker[S]) listMoves() {
 	}
 }
 
-// step takes the i-th move from the loaded state, and encodes the outcome.
-// Moves must be taken in order.
-func (w *worker[S]) step(i int) bool {
+// step takes an action from the loaded state, and encodes the outcome, unless that is out of range.
+func (w *worker[S]) step(action int32) bool {
+	return (w.memo != nil && w.memo.recall(action, w.from, w.key)) || w.execute(action)
+}
+
+// execute is step by the model itself, and leaves the outcome in state too.
+func (w *worker[S]) execute(action int32) bool {
 	sys := w.s.sys
-	if i > 0 {
+	if w.spent {
 		sys.Packing.Unpack(w.slots, &w.state)
 	}
-	sys.Actions[w.moves[i]].Effect(&w.state)
-	return w.encode()
+	sys.Actions[action].Effect(&w.state)
+	if w.spent = true; !w.encode() {
+		return false
+	}
+	if w.memo != nil && !w.memo.learn(action, w.from, w.key) {
+		panic(fmt.Sprintf("the action %q depends on or changes a slot outside its Footprint %v", sys.Actions[action].Name, sys.Packing.Footprint(int(action))))
+	}
+	return true
 }
 
 // encode sets key to the canonical form of state, unless that is out of range.

@@ -78,6 +78,11 @@ type Packing[S any] struct {
 	// Unpack overwrites s, which came from Init, with a state that has these slots.
 	// They are within Ranges.
 	Unpack func(slots []int64, s *S)
+	// Footprint, if set, returns the slots that an action's Effect may change, together with
+	// those that the change depends on, or nil for any. Guards do not count. A search then
+	// runs the effect once for each of their values, and not once for each state. It checks a
+	// sample of the other steps, and ends with an error if one contradicts the footprint.
+	Footprint func(action int) []int
 	// Symmetries lists interchangeable parts. One that lies inside a part of
 	// another is listed before it, and once for each of that other's parts.
 	Symmetries []Symmetry

@@ -20,6 +20,7 @@ type System[S any] struct {
 	ActionsOf [][]int
 
 	actionNamed, actorNamed map[string]int
+	guards                  []func(*S) bool
 }
 
 // Compile validates m and indexes it. It does not change m.
@@ -48,12 +49,18 @@ func (sys *System[S]) Enabled(s *S, actor int) int {
 
 // AllEnabled appends the actions that are enabled in s to dst.
 func (sys *System[S]) AllEnabled(s *S, dst []int32) []int32 {
-	for a := range sys.Actions {
-		if sys.Actions[a].Guard(s) {
-			dst = append(dst, int32(a))
+	// Each action is written, and kept only if it is enabled. That compiles to no branch, which would be mispredicted.
+	n := len(dst)
+	dst = slices.Grow(dst, len(sys.guards))[:n+len(sys.guards)]
+	for a, guard := range sys.guards {
+		var kept int
+		if guard(s) {
+			kept = 1
 		}
+		dst[n] = int32(a)
+		n += kept
 	}
-	return dst
+	return dst[:n]
 }
 
 // Gamble narrows enabled actions, in place, to those among which a random run
@@ -115,7 +122,7 @@ func (sys *System[S]) indexActions() error {
 		if a.Guard == nil {
 			a.Guard = func(*S) bool { return true }
 		}
-		a.Actor = cmp.Or(a.Actor, a.Name)
+		a.Actor, sys.guards = cmp.Or(a.Actor, a.Name), append(sys.guards, a.Guard)
 		actor, known := sys.actorNamed[a.Actor]
 		if !known {
 			actor = len(sys.Actors)

@@ -10,7 +10,8 @@ import (
 )
 
 // Entity has attributes A that its neighbours see, a private state S, and messages of type M.
-// All three are copied by assignment and compared with ==, so what they point to must not change.
+// All three are copied by assignment, so what they point to must not change. A correction
+// always runs logic again if its input has a pointer.
 type Entity[A, S, M comparable] struct {
 	ID         int
 	At         image.Point

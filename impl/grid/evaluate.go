@@ -2,15 +2,13 @@ package grid
 
 import (
 	"cmp"
-	"hash/maphash"
 	"image"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 
 	"github.com/taktsim/takt/spec/splitmix"
 )
-
-var hashSeed = maphash.MakeSeed()
 
 // evaluator runs logic. Each goroutine has one, and reuses its memory.
 type evaluator[A, S, M comparable] struct {
@@ -22,6 +20,7 @@ type evaluator[A, S, M comparable] struct {
 	origin         image.Point
 	columns, reach int
 	found          []int32
+	careful        bool
 	_              [64]byte
 }
 
@@ -31,7 +30,11 @@ type sighting[A comparable] struct {
 }
 
 func newEvaluator[A, S, M comparable](field image.Rectangle, reach int) *evaluator[A, S, M] {
-	e := &evaluator[A, S, M]{turn: Turn[A, S, M]{Field: field, Reach: reach}, reach: reach}
+	e := &evaluator[A, S, M]{turn: Turn[A, S, M]{Field: field, Reach: reach}, reach: reach, careful: needsCare(reflect.TypeFor[struct {
+		a A
+		s S
+		m M
+	}]())}
 	e.turn.rand = rand.New(&e.turn.stream)
 	return e
 }
@@ -78,20 +81,6 @@ func (e *evaluator[A, S, M]) look(self int, at image.Point) {
 	}
 }
 
-// hashInput covers all that the turn shows, within one generation.
-func (e *evaluator[A, S, M]) hashInput() uint64 {
-	t := &e.turn
-	h := maphash.Comparable(hashSeed, Neighbour[A]{t.ID, t.At, t.Attributes})
-	h = splitmix.Mix(h + maphash.Comparable(hashSeed, t.State))
-	for _, n := range t.Neighbours {
-		h = splitmix.Mix(h + maphash.Comparable(hashSeed, n))
-	}
-	for _, m := range t.Inbox {
-		h = splitmix.Mix(^h + maphash.Comparable(hashSeed, m))
-	}
-	return h | 1
-}
-
 // evaluate makes a generation's records. If it had some, the logic runs only where its input has changed.
 func (e *evaluator[A, S, M]) evaluate(s *shard[A, S, M], g *generation[A, S, M], step int) {
 	e.index(g.entities, s.view)
@@ -115,7 +104,7 @@ func (e *evaluator[A, S, M]) evaluate(s *shard[A, S, M], g *generation[A, S, M],
 			for at < len(old) && old[at].id == entity.ID && old[at].input != input {
 				at++
 			}
-			if at < len(old) && old[at].input == input {
+			if at < len(old) && old[at].input == input && input != 0 {
 				records, s.effort.Reused = append(records, old[at]), s.effort.Reused+1
 				continue
 			}

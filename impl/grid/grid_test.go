@@ -79,13 +79,17 @@ func TestUnmarkedCellsAreThoseOfAnUnshardedRun(t *testing.T) {
 		whole := *setup
 		whole.Shards, whole.Cells = image.Pt(1, 1), cells
 		sim, truth := start(setup, chaos, grid.Options{}), start(&whole, chaos, grid.Options{})
+		unsaved := start(setup, chaos, grid.Options{})
 		for saved := rapid.IntRange(0, 12).Draw(t, "saved"); sim.Now() < setup.Until; {
 			if sim.Now() == saved {
 				var state grid.State[float64, uint64, string]
 				must(0, snapshot.Unmarshal(must(snapshot.Marshal(new(sim.State()))), &state))
 				sim = must(grid.Restore(setup, state, chaos, grid.Options{Workers: 3}))
 			}
-			must(0, errors.Join(sim.Step(), truth.Step()))
+			must(0, errors.Join(sim.Step(), truth.Step(), unsaved.Step()))
+			if sim.Effort() != unsaved.Effort() {
+				t.Fatalf("a checkpoint changes the effort from %+v to %+v", unsaved.Effort(), sim.Effort())
+			}
 			marked := map[image.Point]bool{}
 			for cell := range sim.Marks() {
 				marked[cell] = true
@@ -137,6 +141,34 @@ func TestInconsistencySpreadsOneCellAStepUntilTheHistoryIsFull(t *testing.T) {
 	full, _ := errors.AsType[*grid.HistoryFull](sim.Step())
 	if want := (grid.HistoryFull{Step: 4, Limit: 3, Shard: 0, Neighbour: 1, Generation: 1}); full == nil || *full != want || sim.Now() != 4 {
 		t.Errorf("%+v", full)
+	}
+}
+
+// healsTo has an entity's state show whether it saw its neighbour, across a border that is cut for a time.
+func healsTo[S comparable](alone, together S) S {
+	setup := &scenario.Grid{Shards: image.Pt(2, 1), Cells: image.Pt(1, 1), Radius: 30, Until: 9, History: 9, Runs: 1, Partitions: []scenario.Partition{{Shards: []int{0}, Until: 4}}}
+	sim := must(grid.New(setup, 1, []grid.Entity[int, S, int]{{At: image.Pt(28, 0)}, {ID: 1, At: image.Pt(32, 0)}}, func(t *grid.Turn[int, S, int]) {
+		if t.Step == 1 {
+			t.State = []S{alone, together}[len(t.Neighbours)]
+		} else {
+			// From here on, only the state tells the two runs apart.
+			t.Move(image.Pt((2*t.ID-1)*min(t.Step, 1)*t.Reach, 0))
+		}
+	}, grid.Options{}))
+	for range 6 {
+		must(0, sim.Step())
+	}
+	return slices.Collect(sim.Entities())[0].State
+}
+
+func TestValuesThatHashAlikeUnderEqualityAreToldApart(t *testing.T) {
+	type calm struct{}
+	type alarmed struct{}
+	if got := healsTo[any](calm{}, alarmed{}); got != (alarmed{}) {
+		t.Errorf("healed to %T", got)
+	}
+	if got := healsTo([1]float64{math.Copysign(0, -1)}, [1]float64{0}); math.Signbit(got[0]) {
+		t.Error("healed to -0")
 	}
 }
 

@@ -39,6 +39,8 @@ type link[A, S, M comparable] struct {
 	received *border[A, S, M]
 	// acknowledged says that the neighbour has a final border.
 	acknowledged bool
+	// current says, in a State, that received is what the neighbour would send now.
+	current bool
 }
 
 // border is what one shard tells another of a generation. It does not change once it is sent.
@@ -113,7 +115,7 @@ func (s *shard[A, S, M]) cutBorders(g *generation[A, S, M]) {
 				b.marks[i] = g.marks[indexIn(s.cells, cell)]
 			}
 		}
-		sameInput := func(a, b record[A, S, M]) bool { return a.input == b.input }
+		sameInput := func(a, b record[A, S, M]) bool { return a.input == b.input && a.input != 0 }
 		if old := g.links[n].sent; old == nil || !slices.Equal(old.marks, b.marks) || !slices.EqualFunc(old.records, b.records, sameInput) {
 			g.links[n].sent = b
 		}

@@ -27,8 +27,12 @@ func (sim *Simulation[A, S, M]) State() State[A, S, M] {
 	state := State[A, S, M]{seed: sim.seed, now: sim.now}
 	for _, s := range sim.shards {
 		stored := shardState[A, S, M]{entities: s.history[0].entities, effort: s.effort}
-		for _, g := range s.history[:len(s.history)-1] {
-			stored.links = append(stored.links, slices.Clone(g.links))
+		for i, g := range s.history[:len(s.history)-1] {
+			links := slices.Clone(g.links)
+			for n := range links {
+				links[n].sent, links[n].current = nil, links[n].received != nil && links[n].received == s.offered(s.oldest+i, n)
+			}
+			stored.links = append(stored.links, links)
 		}
 		state.shards = append(state.shards, stored)
 	}
@@ -57,9 +61,24 @@ func Restore[A, S, M comparable](setup *scenario.Grid, state State[A, S, M], log
 	}
 	for number := oldest; number < sim.now && sim.broken == nil; number++ {
 		sim.evaluate(number)
+		for _, s := range sim.shards {
+			for n, g := 0, s.at(number); g != nil && n < len(g.links); n++ {
+				if offered := s.offered(number, n); g.links[n].current && offered != nil {
+					g.links[n].received = offered
+				}
+			}
+		}
 		sim.apply(number)
 	}
 	return sim, sim.broken
+}
+
+// offered returns the border that a neighbour has for this shard, if it holds that generation.
+func (s *shard[A, S, M]) offered(number, neighbour int) *border[A, S, M] {
+	if g := s.neighbours[neighbour].at(number); g != nil {
+		return g.links[slices.Index(s.neighbours[neighbour].neighbours, s)].sent
+	}
+	return nil
 }
 
 func (s *shard[A, S, M]) fits(stored shardState[A, S, M], now int) bool {

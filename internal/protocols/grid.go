@@ -13,7 +13,7 @@ func defineGrid(setup *scenario.Grid) (d subject.Definition[grid.State], err err
 	d.Model, err = grid.New(setup)
 	switch d.Summary = summarizeGrid(setup); {
 	case setup.Loss == nil || setup.Loss.Rate == 0:
-		d.Notes = []string{"without a loss there is one run to check; with one, every choice of lost messages is"}
+		d.Notes = []string{"there is only one run to check; add a loss to have every choice of lost messages explored"}
 	case setup.Loss.Most > 0:
 		d.Summary += fmt.Sprintf(", up to %s lost", report.Count(setup.Loss.Most, "message"))
 	}

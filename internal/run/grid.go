@@ -30,7 +30,8 @@ type gridRun struct {
 	seed     uint64
 	noFaults bool
 	field    *page.Field
-	full     *grid.HistoryFull
+	// full says that a history is.
+	full string
 }
 
 // Grid returns the run of a swarm on shards.
@@ -42,8 +43,11 @@ func Grid(setup *scenario.Grid, summary string) Runnable {
 		}
 		return r
 	}
+	// A checkpoint is of the same scenario whatever the history, so that a run which has outgrown it can go on.
+	identity := *setup
+	identity.History = 1
 	return &plan[gridState]{
-		header: report.Header{Model: "grid", Summary: summary}, setup: setup, defaultUntil: spec.Ticks(setup.Until),
+		header: report.Header{Model: "grid", Summary: summary}, setup: &identity, defaultUntil: spec.Ticks(setup.Until),
 		start: func(seed uint64, opts Options) (simulation[gridState], error) {
 			r := fresh(opts)
 			r.seed = seed
@@ -83,16 +87,17 @@ func (r *gridRun) advance(ctx context.Context, until spec.Ticks, _ int) error {
 				continue
 			}
 			c, err := run.Step()
-			if r.full, _ = errors.AsType[*grid.HistoryFull](err); r.full != nil {
+			if _, isFull := errors.AsType[*grid.HistoryFull](err); isFull {
+				r.full = fmt.Sprintf("with the seed %d, %v", r.seed+uint64(i), err)
 				return nil
 			} else if err != nil {
 				return err
 			} else if i == 0 && r.field != nil {
 				r.draw(c)
 			}
-		}
-		if ctx.Err() != nil && step+1 < until {
-			return ctx.Err()
+			if ctx.Err() != nil && (step+1 < until || i+1 < len(r.runs)) {
+				return ctx.Err()
+			}
 		}
 	}
 	return nil
@@ -165,10 +170,11 @@ func (r *gridRun) summarize(s *report.Summary) (events int64, results []byte) {
 		r.tellDivergence(s)
 		s.Lines = append(s.Lines, "shards are still inconsistent; one step without faults would correct them")
 	}
-	if r.full != nil {
-		s.Word, s.Incomplete = "stopped", r.full.Error()
+	if r.full != "" {
+		s.Word, s.Incomplete = "stopped", r.full
 	}
-	return int64(first.Now()) * int64(r.setup.Entities), results
+	steps, _ := r.span()
+	return int64(steps) * int64(r.setup.Entities), results
 }
 
 // tellDivergence takes each run for a batch.

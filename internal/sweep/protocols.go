@@ -20,7 +20,7 @@ type subject struct {
 	figures []figure
 	// until is the default length of a run.
 	until spec.Ticks
-	// decide is nil for a protocol whose runs cannot hang.
+	// decide is nil for a protocol that has no theorems.
 	decide func() (*spec.Result, error)
 	// measure returns, for each figure, the batches of one run.
 	measure func(ctx context.Context, seed uint64, until spec.Ticks) ([][]batchmeans.Sum, error)

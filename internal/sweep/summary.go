@@ -18,6 +18,7 @@ var signs = [...]page.Cell{
 	open:       {Text: "?", Class: "open", Hint: "undecided"},
 	hanging:    {Text: "X", Class: "hanging", Hint: "hanging"},
 	live:       {Text: "o", Class: "live", Hint: "live"},
+	finished:   {Text: "o", Class: "live", Hint: "finished"},
 	liveByRule: {Text: "+", Class: "by-rule", Hint: "live by (e.1)"},
 }
 

@@ -15,6 +15,7 @@ import (
 	"sync/atomic"
 
 	"github.com/taktsim/takt/impl/batchmeans"
+	"github.com/taktsim/takt/impl/grid"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
@@ -43,6 +44,8 @@ const (
 	open outcome = iota
 	hanging
 	live
+	// finished is a point that no theorem covers, and whose runs all came to their end.
+	finished
 	liveByRule
 )
 
@@ -215,13 +218,20 @@ func (s *sweep) visit(ctx context.Context, p *point) error {
 	if err != nil {
 		return err
 	}
+	if sub.decide == nil && s.Runs == 0 {
+		return nil
+	}
 	if p.outcome, err = decide(sub); err != nil || p.outcome < live || s.Runs == 0 {
 		return err
 	}
 	pooled := make([][]batchmeans.Sum, len(sub.figures))
 	for i := range s.Runs {
 		batches, err := sub.measure(ctx, s.Seed+uint64(i), cmp.Or(until, sub.until))
-		if err != nil {
+		if _, isFull := errors.AsType[*grid.HistoryFull](err); isFull {
+			p.outcome = hanging
+			return nil
+		} else if err != nil {
+			p.outcome = open
 			return err
 		}
 		for k := range pooled {
@@ -254,7 +264,7 @@ func (f figure) read(batches []batchmeans.Sum, scale float64) (r Reading) {
 
 func decide(sub subject) (outcome, error) {
 	if sub.decide == nil {
-		return live, nil
+		return finished, nil
 	}
 	result, err := sub.decide()
 	if err != nil {

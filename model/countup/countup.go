@@ -60,6 +60,8 @@ type tree struct {
 	cores    []int
 	// parents repeats each member's Parent compactly, for the hot loops.
 	parents []int
+	// shortest is each member's step, or one tick for an asset that may catch up.
+	shortest []spec.Ticks
 }
 
 func newTree(setup *scenario.Countup) *tree {
@@ -68,6 +70,9 @@ func newTree(setup *scenario.Countup) *tree {
 		if t.parents = append(t.parents, m.Parent); len(t.children[i]) > 0 {
 			t.cores = append(t.cores, i)
 		}
+		if t.shortest = append(t.shortest, m.Step); t.catchesUp(i) {
+			t.shortest[i] = 1
+		}
 	}
 	return t
 }
@@ -75,13 +80,12 @@ func newTree(setup *scenario.Countup) *tree {
 // mayProgress is the guard of member i. A federate is an asset to its parent and
 // a core to its own members, so it obeys both rules.
 func (t *tree) mayProgress(c Clocks, i int) bool {
-	return t.parentAllows(c, i) && (len(t.children[i]) == 0 || t.membersAllow(c, i))
+	return (len(t.children[i]) == 0 || t.membersAllow(c, i)) && t.parentAllows(c, i)
 }
 
 // parentAllows is (a.1): a member does not pass its core.
 func (t *tree) parentAllows(c Clocks, i int) bool {
-	m := &t.Members[i]
-	return m.Parent < 0 || c[i]+m.Step <= c[m.Parent] || (t.catchesUp(i) && c[i] < c[m.Parent])
+	return i == 0 || c[i]+t.shortest[i] <= c[t.parents[i]]
 }
 
 // membersAllow is (b.1): a core does not get more than max_delay ahead.

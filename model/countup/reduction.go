@@ -33,8 +33,23 @@ func (t *tree) packing() *spec.Packing[Clocks] {
 				c[slot+1] = c[parent] - spec.Ticks(lags[slot])
 			}
 		},
+		Footprint:  t.footprint,
 		Symmetries: t.symmetries(),
 	}
+}
+
+// footprint has a member's own lag and those of its members. Many of those seldom recur.
+func (t *tree) footprint(i int) (slots []int) {
+	const mostMembers = 3
+	if len(t.children[i]) > mostMembers {
+		return nil
+	}
+	for _, m := range append([]int{i}, t.children[i]...) {
+		if m > 0 {
+			slots = append(slots, m-1)
+		}
+	}
+	return slots
 }
 
 // depends is the model's Depends. Other members' steps only ever loosen a guard,

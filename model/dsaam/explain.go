@@ -68,7 +68,7 @@ func (sys *system) explainRule4(s *State) string {
 		buffered = append(buffered, sys.time.Format(next))
 	}
 	return fmt.Sprintf("%s has lost a message: it expects %s and holds [%s], but its source goes on at %s",
-		sys.sinkOf(i), sys.incoming(s, i), strings.Join(buffered, ", "), sys.time.Format(sys.served(s, i)))
+		sys.sinkOf(i), sys.incoming(s, i), strings.Join(buffered, ", "), sys.time.Format(served(s, &sys.inputs[i], &s.Inputs[i])))
 }
 
 func (sys *system) explainTie(s *State) string {

@@ -31,9 +31,15 @@ type flow struct {
 	label  string
 	phase  int
 	inputs []int
+	// period is its only one, or 0.
+	period spec.Ticks
 }
 
-type input struct{ flow, source, sink, capacity int }
+type input struct {
+	flow, source, sink, capacity int
+	// period is the flow's only one, or 0.
+	period spec.Ticks
+}
 
 func newSystem(setup *scenario.DSAAM) *system {
 	sys := &system{quantum: setup.Quantum(), time: setup.Time, setup: setup}
@@ -42,11 +48,14 @@ func newSystem(setup *scenario.DSAAM) *system {
 	}
 	for f, declared := range setup.Flows {
 		fl := flow{Flow: declared, label: label(declared.Name), phase: phaseOf(&declared)}
+		if len(fl.Periods) == 1 {
+			fl.period = fl.Periods[0]
+		}
 		sys.nodes[fl.From].outputs = append(sys.nodes[fl.From].outputs, f)
 		for _, sink := range fl.To {
 			fl.inputs = append(fl.inputs, len(sys.inputs))
 			sys.nodes[sink].inputs = append(sys.nodes[sink].inputs, len(sys.inputs))
-			sys.inputs = append(sys.inputs, input{flow: f, source: fl.From, sink: sink, capacity: fl.Buffer})
+			sys.inputs = append(sys.inputs, input{flow: f, source: fl.From, sink: sink, capacity: fl.Buffer, period: fl.period})
 		}
 		sys.flows = append(sys.flows, fl)
 	}
@@ -69,13 +78,14 @@ func New(setup *scenario.DSAAM) (spec.Model[State], error) {
 		return spec.Model[State]{}, err
 	}
 	sys := newSystem(setup)
+	edges := sys.edges()
 	m := spec.Model[State]{
 		Init: sys.initial, Properties: sys.claims(), Vars: sys.vars(), Restore: sys.restore,
-		Packing: newPacker(sys).packing(), Depends: sys.depends, Blocked: sys.explainBlocked,
+		Packing: newPacker(sys).packing(edges), Depends: sys.depends, Blocked: sys.explainBlocked,
 		Label: func(s *State, n int) string { return []string{"waiting", "consuming", "emitting"}[s.Nodes[n].Vertex] },
 		Now:   leastTimestamp, Time: sys.time,
 	}
-	for _, e := range sys.edges() {
+	for _, e := range edges {
 		m.Actions = append(m.Actions, e.action)
 	}
 	return m, nil

@@ -116,16 +116,15 @@ func (sys *system) isUnbroken(s *State, i int) bool {
 		}
 		timestamp = next
 	}
-	return timestamp == sys.served(s, i)
+	return timestamp == served(s, &sys.inputs[i], &s.Inputs[i])
 }
 
-// served returns the timestamp of the next message that input i is to be sent.
-func (sys *system) served(s *State, i int) spec.Ticks {
-	in := &sys.inputs[i]
-	if source := &s.Nodes[in.source]; source.Vertex == Em && source.M == in.flow && !s.Inputs[i].Owed {
+// served returns the timestamp of the next message that an input is to be sent.
+func served(s *State, fixed *input, in *Input) spec.Ticks {
+	if source := &s.Nodes[fixed.source]; source.Vertex == Em && source.M == fixed.flow && !in.Owed {
 		return source.Next
 	}
-	return s.S[in.flow]
+	return s.S[fixed.flow]
 }
 
 // tie returns two inputs of one node that it may consume in either order. That is

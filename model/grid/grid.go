@@ -27,6 +27,8 @@ type State struct {
 	// passed without any fault, up to 3, and Faulty says that this one has had one.
 	Losses, Calm int
 	Faulty       bool
+	// Troubled says that any step has.
+	Troubled bool
 	// MarkedBefore is how many cells were marked when the last step began.
 	MarkedBefore int
 }
@@ -232,7 +234,7 @@ func (r *Rules) endStep(s *State) {
 		}
 	}
 	if s.Calm = min(s.Calm+1, mostCalm); s.Faulty {
-		s.Calm = 0
+		s.Calm, s.Troubled = 0, true
 	}
 	s.Step, s.Round, s.Turn, s.Faulty = s.Step+1, 0, 0, false
 }

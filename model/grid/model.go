@@ -19,7 +19,7 @@ func New(setup *scenario.Grid) (m spec.Model[State], err error) {
 	}
 	const mostShards, mostCells, mostEntities, mostSteps = 9, 64, 32, 32
 	if cells := setup.AllCells().Size(); setup.Shards.X*setup.Shards.Y > mostShards || cells.X*cells.Y > mostCells || setup.Entities > mostEntities || setup.Until > mostSteps {
-		return m, fmt.Errorf("a grid can be checked up to a limit of %d shards, %d cells, %d entities and %d steps, as in examples/grid; a larger one is for run and fuzz", mostShards, mostCells, mostEntities, mostSteps)
+		return m, fmt.Errorf("a grid can be checked up to a limit of %d shards, %d cells, %d entities and %d steps, as in examples/grid; a larger one is for run, and for fuzz grid --scenario", mostShards, mostCells, mostEntities, mostSteps)
 	}
 	r := NewRules(setup, 1)
 	m = spec.Model[State]{
@@ -130,9 +130,9 @@ func (r *Rules) packing() *spec.Packing[State] {
 	if r.Loss != nil {
 		largest = max(largest, r.Loss.Most)
 	}
-	return flat.Packing(7+2*len(r.neighbours)+(min(r.Until, r.History)+1)*perGeneration, int64(largest), func(c *flat.Cursor, s *State) {
+	return flat.Packing(8+2*len(r.neighbours)+(min(r.Until, r.History)+1)*perGeneration, int64(largest), func(c *flat.Cursor, s *State) {
 		flat.Number(c, &s.Step, &s.Round, &s.Turn, &s.Losses, &s.Calm, &s.MarkedBefore)
-		flat.Flags(c, &s.Faulty)
+		flat.Flags(c, &s.Faulty, &s.Troubled)
 		for i := range s.Shards {
 			flat.Number(c, &s.Shards[i].Oldest)
 			flat.List(c, &s.Shards[i].History, generation)

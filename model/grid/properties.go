@@ -22,7 +22,9 @@ func (j judge) properties() []spec.Property[State] {
 		claim.Never("conserved", "consistent shards have every entity once", j.miscounted),
 		claim.Never("no-reflection", "inconsistency does not return to a corrected shard", j.reflection),
 		claim.Never("no-growth", "inconsistency does not grow after its cause is gone", j.growth),
-		{Name: "diverges", Text: "some run really differs", Kind: spec.Sometimes, Advisory: true, Holds: func(s *State) bool { return j.difference(s, true) != "" }},
+		claim.Tested("diverges", "some run really differs, which tests marked", func(s *State) bool { return j.difference(s, true) != "" }),
+		claim.Tested("heals", "some run heals after a mark, which tests converges", func(s *State) bool { return s.Turn == 0 && s.Calm == 1 && s.MarkedBefore > 0 }),
+		claim.Tested("calms", "some run has three calm steps after a fault, which tests the rest", func(s *State) bool { return s.Troubled && s.Calm == mostCalm }),
 	}
 }
 

@@ -82,7 +82,7 @@ func TimeWarp(setup *scenario.PDES) (m spec.Model[Warp], err error) {
 	m.Properties = []spec.Property[Warp]{
 		claim.Never("gvt", "the GVT never passes a possible rollback", w.belowGVT),
 		claim.Never("sequential", "what is committed is what a sequential run does", func(s *Warp) string { return r.deviation(s.LPs, s.GVT, true) }),
-		{Name: "rollback", Text: "some run rolls back", Kind: spec.Sometimes, Advisory: true, Holds: w.willRollBack},
+		claim.Tested("rollback", "some run rolls back", w.willRollBack),
 	}
 	claim.Ends(&m, unblocked, func(s *Warp) bool { return s.GVT == w.end })
 	w.describe(&m)

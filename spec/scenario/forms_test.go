@@ -40,7 +40,7 @@ func TestBadGridInputNamesThePlaceAndTheCause(t *testing.T) {
 		"shards: [2, 0]\ncells: [1, 1]\nentities: 1":        "3:13: the shards down must be from 1",
 		"shards: [2, 1]\ncells: [9999, 9999]\nentities: 1":  "4:15: the cells down must be from 1 to the limit of 52",
 		"shards: [2, 1]\ncells: [1, 1]\nentities: 5000":     "5:11: entities must be from 0 to the limit of 2000",
-		"shards: [2, 1]\ncells: [99, 99]\nentities: 999999": "entities times history times runs",
+		"shards: [2, 1]\ncells: [99, 99]\nentities: 999999": "times history and runs",
 		size + "radius: 2":                                    "6:9: radius must be from 3",
 		size + "history: 1s":                                  "6:10: history must be a whole number",
 		size + "partitions: [{shards: [2]}]":                  "6:24: a shard's number must be from 0 to the limit of 1",

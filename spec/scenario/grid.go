@@ -152,9 +152,9 @@ func (g *Grid) Validate() error {
 	r.between("until", &g.Until, 1, MaxSteps)
 	r.between("history", &g.History, 1, maxHistory)
 	r.between("runs", &g.Runs, 1, 1000)
-	// What a shard holds for each generation weighs about as much as ten entities.
-	r.require(int64(g.Entities+cells/16+10*shards)*int64(g.History+2)*int64(g.Runs) <= maxHeld, &g.History,
-		"entities times history times runs is past the limit of about 2^25; lower one of them")
+	// What a shard holds for each generation weighs about as much as ten entities, and a cell's index as one.
+	r.require((int64(g.Entities+cells/16+10*shards)*int64(g.History+2)+int64(cells))*int64(g.Runs) <= maxHeld, &g.History,
+		"entities and cells, times history and runs, are past the limit of about 2^25; lower one of them")
 	window := func(from, until *int) {
 		r.between("from", from, 0, MaxSteps)
 		r.require(*from < *until, until, "a fault must end after it begins, but until is %d and from is %d", *until, *from)

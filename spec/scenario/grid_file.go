@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"image"
+	"slices"
 
 	"github.com/taktsim/takt/spec/internal/yamldoc"
 )
@@ -36,7 +37,11 @@ func decodeGrid(root yamldoc.Node) (Setup, []string, error) {
 		s.count("until", &l.Until)
 		s.count("most", &l.Most)
 	})
-	return g, nil, f.validate(g, root)
+	var notes []string
+	if (g.Loss != nil && g.Loss.From >= g.Until) || slices.ContainsFunc(g.Partitions, func(p Partition) bool { return p.From >= g.Until }) {
+		notes = append(notes, "a fault begins only after until")
+	}
+	return g, notes, f.validate(g, root)
 }
 
 // YAML implements [Setup].

@@ -1,11 +1,16 @@
 package bitpack
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Trend records which way each action moves each slot, over all the steps of a
 // search. That often rules out cycles without a look at the state graph: a step
 // that always raises a slot is on no cycle unless some step can lower it.
+// Each bit counts as a slot of its own too, which shows a flag or a tag within a slot.
 type Trend struct {
+	// tops has two entries for each word of a key: one for its slots, and one for its bits.
 	tops []uint64
 	// moves has an entry for each word of each action.
 	moves []move
@@ -17,15 +22,19 @@ type move struct{ rose, fell, didNotRise, didNotFall uint64 }
 // NewTrend returns an empty record for keys of this codec.
 func (c *Codec) NewTrend(actions int) *Trend {
 	const cacheLine = 4 // entries; keeps two workers' records apart
-	n := actions * len(c.tops)
-	return &Trend{tops: c.tops, moves: make([]move, n, n+cacheLine)}
+	t, n := &Trend{}, 2*actions*len(c.tops)
+	for _, tops := range c.tops {
+		t.tops = append(t.tops, tops, math.MaxUint64)
+	}
+	t.moves = make([]move, n, n+cacheLine)
+	return t
 }
 
 // Record notes that action led from one key to another.
 func (t *Trend) Record(action int, from, to []uint64) {
 	moves := t.moves[action*len(t.tops):]
 	for w, tops := range t.tops {
-		didNotRise, didNotFall := atLeast(from[w], to[w], tops), atLeast(to[w], from[w], tops)
+		didNotRise, didNotFall := atLeast(from[w/2], to[w/2], tops), atLeast(to[w/2], from[w/2], tops)
 		m := &moves[w]
 		m.rose |= tops &^ didNotRise
 		m.fell |= tops &^ didNotFall

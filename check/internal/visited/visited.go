@@ -7,14 +7,15 @@
 package visited
 
 import (
+	"encoding/binary"
 	"math/bits"
-	"slices"
 )
 
 const (
 	// Shards is the number of shards, so that a set of them fits one word.
 	Shards    = 64
-	indexBits = 26
+	shardBits = 6
+	indexBits = 32 - shardBits
 	// Capacity is how many states a set can be asked to hold.
 	Capacity = 1 << 30
 )
@@ -31,33 +32,48 @@ func (id ID) Shard() int { return int(id >> indexBits) }
 // Index is the inverse of [At], with Shard.
 func (id ID) Index() int { return int(id & (1<<indexBits - 1)) }
 
-// Set holds keys of one length, each with the ID of the state that led to it.
+// Set holds keys of one length. It must be closed.
+//
+// A state's record is the bytes that its key uses, and one more for the shard of the state
+// that led to it. That is a quarter of a pointer, and enough to find the way back quickly.
 type Set struct {
-	words    int
-	pageBits int
-	shards   [Shards]shard
+	// The last word of a key has only the bits of lastMask.
+	words, recordSize int
+	lastMask          uint64
+	pageBits          int
+
+	// table has slots entries for each shard, open-addressed. An entry has a state's index
+	// plus one in the bits of indexMask, and a part of its hash in the others.
+	table     []uint32
+	slots     int
+	indexMask uint32
+	release   func()
+
+	shards [Shards]shard
 }
 
 type shard struct {
-	// table is open-addressed. An entry has a state's index plus one in the bits
-	// that select a slot, and the rest of the hash in the others.
-	table []uint32
-	// pages never move once they are full, so growth copies nothing.
-	pages []page
+	// pages never move once they are full, so growth copies nothing. Each has a word of slack.
+	pages [][]byte
 	count int
 	// warmth keeps alive the loads that fetch slots ahead of their use.
 	warmth uint32
-	_      [68]byte // neighbouring shards are written by different workers
+	_      [92]byte // neighbouring shards are written by different workers
 }
 
-type page struct {
-	keys    []uint64
-	parents []ID
+// New returns an empty set of keys that are this many words long, of which the last uses this many bits.
+func New(words, lastBits int) *Set {
+	lastBytes := (lastBits + 7) / 8
+	s := &Set{words: words, recordSize: 8*(words-1) + lastBytes + 1, lastMask: 1<<(8*lastBytes) - 1, release: func() {}}
+	s.pageBits = max(15-bits.Len(uint(s.recordSize)), 0)
+	s.resize(20)
+	return s
 }
 
-// New returns an empty set of keys that are this many words long.
-func New(words int) *Set {
-	return &Set{words: words, pageBits: max(13-bits.Len(uint(words)), 0)}
+// Close frees the table.
+func (s *Set) Close() {
+	s.release()
+	s.table, s.release = nil, func() {}
 }
 
 // Len returns the number of states in a shard.
@@ -65,127 +81,156 @@ func (s *Set) Len(shard int) int { return s.shards[shard].count }
 
 // Bytes estimates the memory that this many states take.
 func (s *Set) Bytes(states int64) int64 {
-	const parent, table = 4, 11 // a table is at least three eighths full
-	return states * int64(8*s.words+parent+table)
+	const table = 10 // it is from two to four fifths full
+	return states * int64(s.recordSize+table)
 }
 
-// Key returns a state. The result is read-only.
-func (s *Set) Key(id ID) []uint64 { return s.key(&s.shards[id.Shard()], id.Index()) }
+func (s *Set) record(sh *shard, index int) []byte {
+	return sh.pages[index>>(s.pageBits&63)][index&(1<<(s.pageBits&63)-1)*s.recordSize:]
+}
 
-// Parent returns the state from which id was first reached.
-func (s *Set) Parent(id ID) ID {
-	return s.shards[id.Shard()].pages[id.Index()>>s.pageBits].parents[id.Index()&(1<<s.pageBits-1)]
+// Key fills key with a state.
+func (s *Set) Key(id ID, key []uint64) {
+	record := s.record(&s.shards[id.Shard()], id.Index())
+	for w := range key {
+		key[w] = binary.LittleEndian.Uint64(record[8*w:])
+	}
+	key[len(key)-1] &= s.lastMask
+}
+
+// ParentShard returns the shard of the state from which id was first reached.
+func (s *Set) ParentShard(id ID) int {
+	return int(s.record(&s.shards[id.Shard()], id.Index())[s.recordSize-1])
 }
 
 // Find returns the ID of key, if the set has it.
 func (s *Set) Find(key []uint64) (ID, bool) {
 	h := hash(key)
-	sh := &s.shards[shardOf(h)]
-	if sh.count == 0 {
-		return 0, false
-	}
-	entry := sh.table[s.probe(sh, uint32(h), key)]
-	return At(shardOf(h), int(entry)&(len(sh.table)-1)-1), entry != 0
+	entry := *s.probe(shardOf(h), h, key)
+	return At(shardOf(h), int(entry&s.indexMask)-1), entry != 0
 }
 
-// Absorb moves the entries for one shard from out to the set, and returns how
-// many were new. Different shards may be absorbed at the same time.
-func (s *Set) Absorb(shard int, out *Outbox) int {
-	sh, entries := &s.shards[shard], out.entries[shard].words
-	if len(entries) == 0 {
-		return 0
+// Reserve makes room for all that is in these outboxes. If it reports true, every shard
+// must then be given to Relist before any other use.
+func (s *Set) Reserve(outboxes []*Outbox) bool {
+	var touched uint64
+	for _, out := range outboxes {
+		touched |= out.Touched
 	}
-	if sh.table == nil {
-		sh.table = make([]uint32, 16)
+	most := 0
+	for ; touched != 0; touched &= touched - 1 {
+		shard := bits.TrailingZeros64(touched)
+		count := s.shards[shard].count
+		for _, out := range outboxes {
+			count += out.boxes[shard].used / (s.words + 1)
+		}
+		most = max(most, count)
 	}
-	// Independent loads overlap their cache misses; the probes below would not.
-	var warmth uint32
-	for i, mask := 0, uint64(len(sh.table)-1); i < len(entries); i += s.words + 1 {
-		warmth += sh.table[entries[i]&mask]
+	slots := s.slots
+	for 5*most > 4*slots {
+		slots *= 2
 	}
-	sh.warmth = warmth
+	if slots == s.slots {
+		return false
+	}
+	s.resize(slots)
+	return true
+}
 
-	before := sh.count
-	for i := 0; i < len(entries); i += s.words + 1 {
-		h, key := uint32(entries[i]), entries[i+1:i+1+s.words]
-		if slot := s.probe(sh, h, key); sh.table[slot] == 0 {
-			s.add(sh, key, ID(entries[i]>>32))
-			sh.table[slot] = h&^uint32(len(sh.table)-1) | uint32(sh.count)
-			if 4*sh.count > 3*len(sh.table) {
-				s.grow(sh)
+// resize frees the old table first. The records have all that is needed to fill the new one.
+func (s *Set) resize(slots int) {
+	s.release()
+	s.table, s.release = allocate(Shards * slots)
+	s.slots, s.indexMask = slots, 1<<bits.Len(uint(slots))-1
+}
+
+// Relist enters a shard's states in a new table. Key is scratch space.
+func (s *Set) Relist(shard int, key []uint64) {
+	table := s.tableOf(shard)
+	// It is zero already. A pass in order brings it into the cache much faster than the probes would.
+	clear(table)
+	for index := range s.shards[shard].count {
+		s.Key(At(shard, index), key)
+		h := hash(key)
+		slot := s.home(h)
+		for table[slot] != 0 {
+			if slot++; slot == len(table) {
+				slot = 0
 			}
 		}
+		table[slot] = uint32(h)&^s.indexMask | uint32(index+1)
 	}
-	out.entries[shard].words = entries[:0]
+}
+
+// Absorb moves the entries for one shard from out to the set, which must have room, and
+// returns how many were new. Different shards may be absorbed at the same time.
+func (s *Set) Absorb(shard int, out *Outbox) int {
+	sh, box, table := &s.shards[shard], &out.boxes[shard], s.tableOf(shard)
+	entries, stride, before := box.words[:box.used], s.words+1, sh.count
+	// Independent loads overlap their cache misses; the probes below would not.
+	var warmth uint32
+	for i := 0; i < len(entries); i += stride {
+		warmth += table[s.home(entries[i])]
+	}
+	sh.warmth = warmth
+	for i := 0; i < len(entries); i += stride {
+		h, key := entries[i], entries[i+1:i+stride]
+		if entry := s.probe(shard, h, key); *entry == 0 {
+			s.add(sh, key, shardOf(h))
+			*entry = uint32(h)&^s.indexMask | uint32(sh.count)
+		}
+	}
 	return sh.count - before
 }
 
-// probe returns the slot that has key, or else the empty one where it belongs.
-func (s *Set) probe(sh *shard, h uint32, key []uint64) uint32 {
-	mask := uint32(len(sh.table) - 1)
-	for slot := h & mask; ; slot = (slot + 1) & mask {
-		entry := sh.table[slot]
-		if entry == 0 || ((entry^h)&^mask == 0 && slices.Equal(s.key(sh, int(entry&mask)-1), key)) {
-			return slot
+func (s *Set) tableOf(shard int) []uint32 { return s.table[shard*s.slots:][:s.slots] }
+
+// home uses neither the bits of a hash that choose the shard nor those that an entry keeps.
+func (s *Set) home(h uint64) int { return int(uint64(uint32(h>>indexBits)) * uint64(s.slots) >> 32) }
+
+// probe returns the entry that has key, or else the empty one where it belongs.
+func (s *Set) probe(shard int, h uint64, key []uint64) *uint32 {
+	table := s.tableOf(shard)
+	for slot := s.home(h); ; {
+		entry := table[slot]
+		if entry == 0 || ((entry^uint32(h))&^s.indexMask == 0 && s.holds(s.record(&s.shards[shard], int(entry&s.indexMask)-1), key)) {
+			return &table[slot]
+		}
+		if slot++; slot == len(table) {
+			slot = 0
 		}
 	}
 }
 
-func (s *Set) key(sh *shard, index int) []uint64 {
-	at := (index & (1<<s.pageBits - 1)) * s.words
-	return sh.pages[index>>s.pageBits].keys[at : at+s.words]
+func (s *Set) holds(record []byte, key []uint64) bool {
+	last := len(key) - 1
+	for w, word := range key[:last] {
+		if binary.LittleEndian.Uint64(record[8*w:]) != word {
+			return false
+		}
+	}
+	return binary.LittleEndian.Uint64(record[8*last:])&s.lastMask == key[last]
 }
 
-func (s *Set) add(sh *shard, key []uint64, parent ID) {
-	if size := 1 << s.pageBits; sh.count == 0 {
-		sh.pages = append(sh.pages, page{}) // grows as needed, to keep small searches small
-	} else if sh.count&(size-1) == 0 {
-		sh.pages = append(sh.pages, page{make([]uint64, 0, size*s.words), make([]ID, 0, size)})
+func (s *Set) add(sh *shard, key []uint64, parentShard int) {
+	const slack = 8
+	page, full := sh.count>>(s.pageBits&63), s.recordSize<<(s.pageBits&63)+slack
+	if page == len(sh.pages) {
+		sh.pages = append(sh.pages, make([]byte, min(page*full, full)))
 	}
-	p := &sh.pages[len(sh.pages)-1]
-	p.keys = appendKey(p.keys, key)
-	p.parents = append(p.parents, parent)
+	// The first page grows as needed, to keep small searches small.
+	if needed := (sh.count+1)*s.recordSize + slack; page == 0 && needed > len(sh.pages[0]) {
+		sh.pages[0] = append(make([]byte, 0, min(4*needed, full)), sh.pages[0]...)[:min(4*needed, full)]
+	}
+	record := s.record(sh, sh.count)
+	for w, word := range key {
+		binary.LittleEndian.PutUint64(record[8*w:], word)
+	}
+	record[s.recordSize-1] = byte(parentShard)
 	sh.count++
 }
 
-func (s *Set) grow(sh *shard) {
-	sh.table = make([]uint32, 2*len(sh.table))
-	mask := uint32(len(sh.table) - 1)
-	for i := range sh.count {
-		h := uint32(hash(s.key(sh, i)))
-		slot := h & mask
-		for sh.table[slot] != 0 {
-			slot = (slot + 1) & mask
-		}
-		sh.table[slot] = h&^mask | uint32(i+1)
-	}
-}
-
-// Outbox gathers one worker's successors, in order, by shard.
-type Outbox struct {
-	// Touched has a bit for each shard that was given an entry. Its owner clears it.
-	Touched uint64
-	// An entry is a word of parent and hash, then the key.
-	entries [Shards]struct{ words []uint64 }
-}
-
-// Add queues key, which was reached from parent.
-func (o *Outbox) Add(key []uint64, parent ID) {
-	h := hash(key)
-	o.Touched |= 1 << shardOf(h)
-	box := &o.entries[shardOf(h)]
-	box.words = appendKey(append(box.words, uint64(parent)<<32|h&(1<<32-1)), key)
-}
-
-// appendKey spares the commonest key, a single word, the call that copies a slice.
-func appendKey(dst, key []uint64) []uint64 {
-	if len(key) == 1 {
-		return append(dst, key[0])
-	}
-	return append(dst, key...)
-}
-
-func shardOf(h uint64) int { return int(h >> 58) }
+func shardOf(h uint64) int { return int(h >> (64 - shardBits)) }
 
 func hash(key []uint64) uint64 {
 	const golden, odd = 0x9e3779b97f4a7c15, 0xd6e8feb86659fd93
