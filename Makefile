@@ -4,10 +4,21 @@ PYRIGHT_VERSION := 1.1.414
 TLA_CHECKER_VERSION := 0.9.0
 TLA_CHECKER := .tools/tla-checker-$(TLA_CHECKER_VERSION)/node_modules/tla-checker
 
-.PHONY: build test test-browser pictures race vet lint pyright tla tla-checker bench
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+
+.PHONY: build dist api test test-release test-browser pictures race vet lint pyright tla tla-checker bench
 
 build: ## The takt binary, in bin/
 	CGO_ENABLED=0 go build -o bin/takt ./cmd/takt
+
+dist: ## Static archives for Linux, macOS and Windows, with checksums, in dist/
+	go run ./internal/dist -version $(VERSION)
+
+api: ## Adds new exported names, commands and flags to the records in api/
+	go test . ./cmd/takt -run AsRecorded -record
+
+test-release: ## An archive and a clone of HEAD, each used away from the checkout
+	go test -count 1 -tags release ./internal/dist
 
 test: ## Every test that needs only Go
 	go test ./...
@@ -23,7 +34,7 @@ race: ## The tests under the race detector, with fewer generated cases
 
 vet: ## Type checks, for this system and the others that takt runs on
 	go build ./...
-	go vet -tags peers,browser ./...
+	go vet -tags peers,browser,release ./...
 	GOOS=darwin go vet ./...
 	GOOS=windows go vet ./...
 

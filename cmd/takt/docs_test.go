@@ -1,7 +1,10 @@
 package main
 
 import (
+	"errors"
+	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -51,6 +54,46 @@ func TestDocsShowWhatCommandsPrint(t *testing.T) {
 			}
 		} else if err := os.WriteFile(path, []byte(want), 0o600); err != nil {
 			t.Error(err)
+		}
+	})
+}
+
+func TestTheTutorialCanBeFollowed(t *testing.T) {
+	text, err := os.ReadFile("../../docs/tutorial.md")
+	dir := t.TempDir()
+	if err = errors.Join(err, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS("../../examples"))); err != nil {
+		t.Fatal(err)
+	}
+	t.Chdir(dir)
+	_, noPython := exec.LookPath("python3")
+	for _, line := range regexp.MustCompile(`(?m)^takt ([^\r\n]*)`).FindAllStringSubmatch(string(text), -1) {
+		want := 0
+		if strings.Contains(line[1], "hang.json") {
+			want = 1
+		}
+		if noPython != nil && strings.Contains(line[1], "python3") {
+			continue
+		}
+		if output, status := takt("", strings.Fields(line[1])...); status != want {
+			t.Errorf("%s exits with %d:\n%s", line[0], status, output)
+		}
+	}
+}
+
+func TestDocsNameTestsThatExist(t *testing.T) {
+	var sources strings.Builder
+	_ = filepath.WalkDir("../..", func(path string, _ fs.DirEntry, err error) error {
+		if strings.HasSuffix(path, "_test.go") {
+			text, _ := os.ReadFile(path)
+			sources.Write(text)
+		}
+		return err
+	})
+	eachPage(t, func(path, text string) {
+		for _, name := range regexp.MustCompile("`((?:Test|Benchmark)[A-Z]\\w+)`").FindAllStringSubmatch(text, -1) {
+			if !strings.Contains(sources.String(), "func "+name[1]+"(") {
+				t.Errorf("%s: there is no %s", path, name[1])
+			}
 		}
 	})
 }

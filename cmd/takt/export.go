@@ -13,32 +13,28 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/taktsim/takt/internal/cli"
-	"github.com/taktsim/takt/spec/scenario"
 )
 
 func exportCommand(p *cli.Program) *cobra.Command {
 	var out string
+	formats := []string{"tla", "dot"}
 	cmd := &cobra.Command{
 		Use:   "export FORMAT FILE",
 		Short: "Write a scenario's model as TLA+, or its diagrams as Graphviz DOT",
 		Long: `Write a scenario's model for another tool.
 
 Formats:
-  tla  MC.tla, MC.cfg and the modules that they need, in the directory --out
+  tla  MC.tla, MC.cfg and their modules for a countup or DSAAM scenario, in the directory --out
   dot  the transition diagrams of a DSAAM scenario, to standard output or the file --out`,
 		Example: `  takt export tla scenario.yaml --out model && java -cp tla2tools.jar tlc2.TLC model/MC
   takt export dot scenario.yaml | dot -Tsvg > diagrams.svg`,
-		Args:      cli.Takes("FORMAT", "FILE"),
-		ValidArgs: []string{"tla", "dot"},
+		Args:              cli.Takes("FORMAT", "FILE"),
+		ValidArgsFunction: cli.FirstOf(formats...),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			switch format := args[0]; {
-			case !slices.Contains(cmd.ValidArgs, format):
-				return cli.UsageError(cmd, fmt.Errorf("unknown format %q; choose from %s", format, strings.Join(cmd.ValidArgs, ", ")))
-			case format == "tla" && (out == "" || out == "-"):
-				return cli.UsageError(cmd, errors.New("TLA+ takes several files, so --out must name a directory"))
-			default:
-				return export(p, format, args[1:], out)
+			if !slices.Contains(formats, args[0]) {
+				return cli.UsageError(cmd, fmt.Errorf("unknown format %q; choose from %s", args[0], strings.Join(formats, ", ")))
 			}
+			return export(p, args[0], args[1:], out)
 		},
 	}
 	cmd.Flags().StringVar(&out, "out", "", "`path` to write to")
@@ -62,6 +58,9 @@ func export(p *cli.Program, format string, inputs []string, out string) error {
 	if len(files) == 1 {
 		return writeText(out, files[names[0]], inputs)
 	}
+	if out == "" || out == "-" {
+		return errors.New("TLA+ takes several files, so --out must name a directory")
+	}
 	if err := os.MkdirAll(out, 0o777); err != nil {
 		return err
 	}
@@ -79,17 +78,4 @@ func writeText(path, text string, inputs []string) error {
 		return err
 	}
 	return cli.WriteText(path, text)
-}
-
-func schemaCommand(p *cli.Program) *cobra.Command {
-	return &cobra.Command{
-		Use:     "schema",
-		Short:   "Print the JSON Schema of scenario files, for editors",
-		Example: "  takt schema > takt.schema.json",
-		Args:    cli.Takes(),
-		RunE: func(*cobra.Command, []string) error {
-			_, err := io.WriteString(p.Stdout, scenario.Schema)
-			return err
-		},
-	}
 }

@@ -43,10 +43,10 @@ COMMAND is a program that speaks the adapter protocol, in JSON lines on standard
 input and output. Without one, takt tests its own implementation. A deviation is
 shrunk, and saved as a trace that replay repeats.
 
-Protocols: ` + strings.Join(fuzz.Protocols(), ", "),
+Protocols: ` + strings.Join(fuzz.Protocols(), ", ") + `. Only countup and dsaam have adapters.`,
 		Example: `  takt fuzz countup -- python3 examples/adapters/countup.py
   takt fuzz dsaam --scenario robot.yaml --cases 10000 -- ./my-adapter`,
-		ValidArgs: fuzz.Protocols(),
+		ValidArgsFunction: cli.FirstOf(fuzz.Protocols()...),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if args, f.Command, err = cli.SplitCommand(cmd, args, "PROTOCOL"); err != nil {
 				return err
@@ -58,14 +58,13 @@ Protocols: ` + strings.Join(fuzz.Protocols(), ", "),
 		},
 	}
 	flags := cmd.Flags()
-	flags.SortFlags = false
 	flags.StringVar(&f.scenario, "scenario", "", "use only the set-up in this `file`")
 	flags.IntVar(&f.Cases, "cases", 0, "`number` of cases (default 400)")
 	flags.StringVar(&f.trace, "trace", "", "save a deviation to this `file` (default takt-PROTOCOL-SEED.json)")
 	cli.AddDuration(cmd, &f.ReplyTimeout, "reply-timeout", "how much `time` the adapter may take over one reply (default 5s)")
 	f.output.AddTo(cmd)
 	cli.AddTimeout(cmd, &f.timeout)
-	flags.IntVar(&f.Workers, "workers", 1, "`number` of cases at once, each in its own process; it never changes the result")
+	flags.IntVar(&f.Workers, "workers", 1, "`number` of cases at once, each in its own process, which never changes the result")
 	flags.Uint64Var(&f.Seed, "seed", 1, "`number` that chooses the cases")
 	addClientFlags(p, cmd, &f.client, "whose workers run the cases")
 	return cmd
@@ -194,12 +193,12 @@ func replayCalls(p *cli.Program, r cli.CallReplay) error {
 
 func adapterCommand(p *cli.Program) *cobra.Command {
 	return &cobra.Command{
-		Use:       "adapter PROTOCOL",
-		Short:     "Answer the adapter protocol with takt's own implementation",
-		Long:      "Answer the adapter protocol with takt's own implementation, as a reference for yours.",
-		Example:   `  echo '{"op":"init","members":[{"name":"core","step":1,"max_delay":2}]}' | takt adapter countup`,
-		Args:      cli.Takes("PROTOCOL"),
-		ValidArgs: fuzz.Protocols(),
+		Use:               "adapter PROTOCOL",
+		Short:             "Answer the adapter protocol with takt's own implementation",
+		Long:              "Answer the adapter protocol with takt's own implementation, as a reference for yours.",
+		Example:           `  echo '{"op":"init","members":[{"name":"core","step":1,"max_delay":2}]}' | takt adapter countup`,
+		Args:              cli.Takes("PROTOCOL"),
+		ValidArgsFunction: cli.FirstOf("countup", "dsaam"),
 		RunE: func(_ *cobra.Command, args []string) error {
 			adapter, err := fuzz.Own(args[0])
 			if err != nil {

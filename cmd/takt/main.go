@@ -11,11 +11,18 @@ import (
 var source = cli.Source{
 	Name:           "takt",
 	About:          "Check that coupled simulators stay in sync and never hang.",
+	Example:        "  takt init\n  takt check scenario.yaml --html report.html",
+	Version:        version(),
 	ReadsScenarios: true,
 	Open:           protocols.Open,
 	ReplayCalls:    replayCalls,
-	Commands: func(p *cli.Program) []*cobra.Command {
-		return []*cobra.Command{tuneCommand(p), sweepCommand(p), runCommand(p), fuzzCommand(p), auditCommand(p), adapterCommand(p), serveCommand(p), workCommand(p), exportCommand(p), schemaCommand(p)}
+	Groups: func(p *cli.Program) []cli.Group {
+		return []cli.Group{
+			{Title: "Will a set-up stay in sync?", Commands: []*cobra.Command{initCommand(p), tuneCommand(p), sweepCommand(p), exportCommand(p)}},
+			{Title: "Does an implementation obey the protocol?", Commands: []*cobra.Command{fuzzCommand(p), auditCommand(p), adapterCommand(p)}},
+			{Title: "Run it, here or on several machines:", Commands: []*cobra.Command{runCommand(p), serveCommand(p), workCommand(p)}},
+			{Commands: []*cobra.Command{schemaCommand(p), versionCommand(p)}},
+		}
 	},
 }
 

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/taktsim/takt/internal/cli"
 	"github.com/taktsim/takt/internal/protocols"
@@ -63,8 +64,7 @@ A run that hangs exits with 1.`,
 		},
 	}
 	flags := cmd.Flags()
-	flags.SortFlags = false
-	flags.StringVar(&f.until, "until", "", "simulated `time` at which to stop (default: the scenario's, or up to 10,000 of the longest step)")
+	flags.StringVar(&f.until, "until", "", "simulated `time` at which to stop (default: the checkpoint's, the scenario's, or up to 10,000 of the longest step)")
 	flags.StringVar(&f.Checkpoint, "checkpoint", "", "save the run to this `file` as it goes, at Ctrl-C and at its end")
 	cli.AddDuration(cmd, &f.Every, "every", "wall `time` between checkpoints (default 1s)")
 	flags.StringVar(&f.Resume, "resume", "", "go on from this checkpoint `file`")
@@ -72,30 +72,27 @@ A run that hangs exits with 1.`,
 	flags.StringVar(&f.log, "log", "", "write every event to this `file`, as JSON lines for audit")
 	f.output.AddTo(cmd)
 	cli.AddTimeout(cmd, &f.timeout)
-	flags.IntVar(&f.Workers, "workers", 0, "`number` of threads, which never changes the result (default: 1 for dsaam, otherwise all)")
+	flags.IntVar(&f.Workers, "workers", 0, "`number` of threads, which never changes the result (default: 1 for dsaam, otherwise all cores)")
 	flags.Uint64Var(&f.seed, "seed", 1, "`number` that chooses jitter, periods, events and losses")
 	flags.StringVar(&f.PDES.Kernel, "kernel", "", "pdes: `name` of the kernel: sequential, conservative or optimistic (default: the scenario's)")
 	flags.BoolVar(&f.PDES.Verify, "verify-rollback", false, "pdes: roll back every event once, and require that this restores its LP; slow, so give a short --until")
 	flags.BoolVar(&f.PDES.Effort, "effort", false, "pdes: also report rollbacks, null messages and migrations, which vary from run to run")
 	flags.BoolVar(&f.NoFaults, "no-faults", false, "grid: run without the scenario's partitions and loss")
 	f.nats.addTo(p, cmd)
+	cli.Offer(cmd, "kernel", "sequential", "conservative", "optimistic")
+	cli.Offer(cmd, "transport", "local", "nats")
+	cli.Offer(cmd, "on-lost", "stop", "wait")
 	return cmd
 }
 
 // requireFlagsFit refuses a flag that the scenario's protocol would ignore.
-func requireFlagsFit(cmd *cobra.Command, protocol string) error {
-	for _, only := range []struct{ protocols, flags []string }{
-		{[]string{"pdes"}, []string{"kernel", "verify-rollback", "effort"}},
-		{[]string{"grid"}, []string{"no-faults"}},
-		{[]string{"countup", "dsaam"}, []string{"log"}},
-	} {
-		for _, flag := range only.flags {
-			if cmd.Flags().Changed(flag) && !slices.Contains(only.protocols, protocol) {
-				return fmt.Errorf("--%s is for %s scenarios, and this one is %s", flag, strings.Join(only.protocols, " and "), protocol)
-			}
+func requireFlagsFit(cmd *cobra.Command, protocol string) (err error) {
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		if owners := protocols.WithRunFlag(f.Name); owners != nil && !slices.Contains(owners, protocol) {
+			err = fmt.Errorf("--%s is for %s scenarios, and this one is %s", f.Name, strings.Join(owners, " and "), protocol)
 		}
-	}
-	return nil
+	})
+	return err
 }
 
 func runScenario(p *cli.Program, f *runFlags, cmd *cobra.Command, args []string) error {
@@ -110,10 +107,7 @@ func runScenario(p *cli.Program, f *runFlags, cmd *cobra.Command, args []string)
 	if err := requireFlagsFit(cmd, sc.Protocol); err != nil {
 		return err
 	}
-	runnable, err := protocols.Runnable(sc)
-	if err != nil {
-		return err
-	}
+	runnable := protocols.Runnable(sc)
 	if f.until != "" {
 		f.Until = new(spec.Ticks)
 		if *f.Until, err = sc.Setup.Timebase().Parse(f.until); err != nil {

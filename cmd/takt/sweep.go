@@ -51,15 +51,14 @@ others at the top. VALUES are a list such as 1ms,2ms,5ms or a range such as
 		},
 	}
 	flags := cmd.Flags()
-	flags.SortFlags = false
 	flags.StringArrayVar(&f.vary, "vary", nil, "a parameter and its values, as `KEY=VALUES`")
 	flags.IntVar(&f.Runs, "runs", 3, "`number` of seeded runs at each live point; 0 only decides")
-	flags.StringVar(&f.Until, "until", "", "simulated `time` of each run (default: up to 1,000 of the longest step)")
+	flags.StringVar(&f.Until, "until", "", "simulated `time` of each run (default: the scenario's, or up to 1,000 of the longest step)")
 	flags.StringVar(&f.csv, "csv", "", "save the table to this `file`")
 	f.output.AddTo(cmd)
 	cli.AddTimeout(cmd, &f.timeout)
-	flags.IntVar(&f.Workers, "workers", 0, "`number` of threads, which never changes the result (default: all)")
-	flags.Uint64Var(&f.Seed, "seed", 1, "`number` of the first run at each point")
+	flags.IntVar(&f.Workers, "workers", 0, "`number` of threads, which never changes the result (default: all cores)")
+	flags.Uint64Var(&f.Seed, "seed", 1, "`number` that seeds the first run at each point")
 	addClientFlags(p, cmd, &f.client, "whose workers do the points")
 	return cmd
 }

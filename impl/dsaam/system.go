@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"sync/atomic"
 
+	"github.com/taktsim/takt/impl/internal/queue"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
 )
@@ -60,12 +61,11 @@ func New[P any](setup *scenario.DSAAM, handlers []Handler[P]) (*System[P], error
 	}
 	s := &System[P]{setup: setup, stations: make([]station[P], len(setup.Nodes)), channels: make([][]channel[P], len(setup.Flows))}
 	inputs := map[[2]int][]channel[P]{}
-	const mostSlots = 1 << 24
 	slots := 0
 	for f, flow := range setup.Flows {
 		size := 1 << bits.Len(uint(flow.Buffer-1))
-		if slots += size * len(flow.To); slots > mostSlots {
-			return nil, fmt.Errorf("flow %q: the buffers hold more than the limit of %d messages for a run", flow.Name, mostSlots)
+		if slots += size * len(flow.To); slots > queue.MaxBuffered {
+			return nil, fmt.Errorf("flow %q: the buffers hold more than the limit of %d messages for a run", flow.Name, queue.MaxBuffered)
 		}
 		s.channels[f] = make([]channel[P], len(flow.To))
 		for k, sink := range flow.To {

@@ -11,6 +11,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/taktsim/takt/impl/dsaam"
+	"github.com/taktsim/takt/impl/internal/queue"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
 )
@@ -94,13 +95,12 @@ type node[P any] struct {
 func (r *dsaamRun[P]) build() error {
 	isLocal, slots := func(n int) bool { _, ok := r.Handlers[r.Setup.Nodes[n]]; return ok }, 0
 	for i := range r.Setup.Flows {
-		const mostSlots = 1 << 24
 		declared := &r.Setup.Flows[i]
 		if !isLocal(declared.From) && !slices.ContainsFunc(declared.To, isLocal) {
 			continue
 		}
-		if slots += declared.Buffer; slots > mostSlots {
-			return fmt.Errorf("flow %q: the buffers hold more than the limit of %d messages for a run", declared.Name, mostSlots)
+		if slots += declared.Buffer; slots > queue.MaxBuffered {
+			return fmt.Errorf("flow %q: the buffers hold more than the limit of %d messages for a run", declared.Name, queue.MaxBuffered)
 		}
 		if r.flows[i] = newFlow[P](i, declared, isLocal); !r.flows[i].emits || len(r.flows[i].local) < len(declared.To) {
 			r.border = append(r.border, r.flows[i])

@@ -46,8 +46,8 @@ Ctrl-C, --timeout and --memory end a search as inconclusive, with what it covere
 		},
 	}
 	flags, opts := cmd.Flags(), &f.request.Options
-	flags.SortFlags = false
 	flags.StringVar(&f.request.Engine, "engine", "auto", "`name` of the engine: "+strings.Join(subject.Engines, ", "))
+	Offer(cmd, "engine", subject.Engines...)
 	flags.StringSliceVar(&f.request.Require, "require", nil, "let an advisory `property` decide the verdict too")
 	flags.StringSliceVar(&f.request.Only, "only", nil, "check only this `property`")
 	flags.StringVar(&f.files.trace, "trace", "", "save the first counterexample to this `file`, for replay")

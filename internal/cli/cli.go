@@ -42,24 +42,8 @@ func Main(source Source) {
 
 // Run executes one command, and returns its exit status.
 func (p *Program) Run(args []string) int {
-	root := &cobra.Command{
-		Use:   p.Source.Name,
-		Short: p.Source.About,
-		Long: p.Source.About + `
-
-Exit status: 0 holds or done, 1 violated, 2 bad input or usage, 3 inconclusive.`,
-		SilenceUsage:  true,
-		SilenceErrors: true,
-	}
-	root.AddCommand(p.checkCommand(), p.replayCommand(), p.exploreCommand())
-	if p.Source.Commands != nil {
-		root.AddCommand(p.Source.Commands(p)...)
-	}
+	root := p.Root()
 	root.SetArgs(append([]string{}, args...))
-	root.SetOut(p.Stdout)
-	root.SetErr(p.Stderr)
-	root.SetFlagErrorFunc(UsageError)
-
 	var err error
 	if panicked := spec.Protect(func() { err = root.Execute() }); panicked != nil || err != nil {
 		p.Say("%v", errors.Join(panicked, err))

@@ -38,7 +38,7 @@ func Interruptible(timeout time.Duration) (context.Context, func()) {
 
 // AddTimeout registers --timeout.
 func AddTimeout(cmd *cobra.Command, timeout *time.Duration) {
-	AddDuration(cmd, timeout, "timeout", "give up after this `time`, such as 30s or 5m")
+	AddDuration(cmd, timeout, "timeout", "stop after this `time`, such as 30s or 5m")
 }
 
 // AddDuration registers a flag for a wall-clock time. A bare number is seconds.

@@ -19,13 +19,15 @@ import (
 // that is built in.
 type Source struct {
 	Name, About string
+	// Example and Version may be empty.
+	Example, Version string
 	// ReadsScenarios makes commands take a FILE. Otherwise Open is given nil.
 	ReadsScenarios bool
 	Open           func(*scenario.Scenario) (subject.Subject, error)
 	// Settings are those of a built-in model.
 	Settings *flag.FlagSet
-	// Commands, if set, returns further commands.
-	Commands func(*Program) []*cobra.Command
+	// Groups, if set, returns further commands.
+	Groups func(*Program) []Group
 	// ReplayCalls, if set, replays the record of a fuzzing failure.
 	ReplayCalls func(*Program, CallReplay) error
 }

@@ -15,6 +15,13 @@ import (
 	"github.com/taktsim/takt/tla"
 )
 
+func openCountup(sc *scenario.Scenario, setup *scenario.Countup) (subject.Subject, error) {
+	if setup.Links == scenario.Delayed {
+		return bind(sc, setup, defineLinked)
+	}
+	return bind(sc, setup, defineCountup)
+}
+
 func defineCountup(setup *scenario.Countup) (subject.Definition[countup.Clocks], error) {
 	model, err := countup.New(setup)
 	if err != nil {

@@ -3,7 +3,9 @@
 package protocols
 
 import (
-	"fmt"
+	"embed"
+	"maps"
+	"slices"
 
 	"github.com/taktsim/takt/internal/run"
 	"github.com/taktsim/takt/internal/subject"
@@ -11,39 +13,38 @@ import (
 	"github.com/taktsim/takt/spec/tracefile"
 )
 
-// Open returns the subject that sc describes.
-func Open(sc *scenario.Scenario) (subject.Subject, error) {
-	switch setup := sc.Setup.(type) {
-	case *scenario.Countup:
-		if setup.Links == scenario.Delayed {
-			return bind(sc, setup, defineLinked)
-		}
-		return bind(sc, setup, defineCountup)
-	case *scenario.DSAAM:
-		return bind(sc, setup, defineDSAAM)
-	case *scenario.Grid:
-		return bind(sc, setup, defineGrid)
-	case *scenario.PDES:
-		return openPDES(sc, setup)
-	default:
-		return nil, fmt.Errorf("the protocol %s has no model", sc.Protocol)
+type protocol struct {
+	open     func(*scenario.Scenario) (subject.Subject, error)
+	runnable func(*scenario.Scenario) run.Runnable
+	// runFlags are those flags of takt run that it has and some other protocol lacks.
+	runFlags []string
+}
+
+// registered has every protocol that package scenario reads. Each also has a file under starters.
+var registered = map[string]protocol{
+	"countup": register(openCountup, run.Countup, summarizeCountup, "log"),
+	"dsaam":   register(only(defineDSAAM), run.DSAAM, summarizeDSAAM, "log"),
+	"pdes":    register(openPDES, run.PDES, summarizePDES, "kernel", "verify-rollback", "effort"),
+	"grid":    register(only(defineGrid), run.Grid, summarizeGrid, "no-faults"),
+}
+
+//go:embed starters
+var starters embed.FS
+
+// opener chooses a model for a scenario, whose set-up is also given with its type.
+type opener[Setup any] = func(*scenario.Scenario, Setup) (subject.Subject, error)
+
+func register[Setup any](open opener[Setup], plan func(Setup, string) run.Runnable, summarize func(Setup) string, runFlags ...string) protocol {
+	return protocol{
+		open:     func(sc *scenario.Scenario) (subject.Subject, error) { return open(sc, sc.Setup.(Setup)) },
+		runnable: func(sc *scenario.Scenario) run.Runnable { return plan(sc.Setup.(Setup), summarize(sc.Setup.(Setup))) },
+		runFlags: runFlags,
 	}
 }
 
-// Runnable returns the run that sc describes.
-func Runnable(sc *scenario.Scenario) (run.Runnable, error) {
-	switch setup := sc.Setup.(type) {
-	case *scenario.Countup:
-		return run.Countup(setup, summarizeCountup(setup)), nil
-	case *scenario.DSAAM:
-		return run.DSAAM(setup, summarizeDSAAM(setup)), nil
-	case *scenario.Grid:
-		return run.Grid(setup, summarizeGrid(setup)), nil
-	case *scenario.PDES:
-		return run.PDES(setup, summarizePDES(setup)), nil
-	default:
-		return nil, fmt.Errorf("the protocol %s has no implementation", sc.Protocol)
-	}
+// only is the opener of a protocol that has one model.
+func only[Setup, S any](define func(Setup) (subject.Definition[S], error)) opener[Setup] {
+	return func(sc *scenario.Scenario, setup Setup) (subject.Subject, error) { return bind(sc, setup, define) }
 }
 
 func bind[Setup, S any](sc *scenario.Scenario, setup Setup, define func(Setup) (subject.Definition[S], error)) (subject.Subject, error) {
@@ -54,4 +55,27 @@ func bind[Setup, S any](sc *scenario.Scenario, setup Setup, define func(Setup) (
 	d.Origin = tracefile.Origin{Model: sc.Protocol, Scenario: sc.Source}
 	d.Notes = append(d.Notes, sc.Notes...)
 	return subject.New(d)
+}
+
+// Names returns those of all protocols, in order.
+func Names() []string { return slices.Sorted(maps.Keys(registered)) }
+
+// Open returns the subject that sc describes.
+func Open(sc *scenario.Scenario) (subject.Subject, error) { return registered[sc.Protocol].open(sc) }
+
+// Runnable returns the run that sc describes.
+func Runnable(sc *scenario.Scenario) run.Runnable { return registered[sc.Protocol].runnable(sc) }
+
+// WithRunFlag returns the protocols that have a flag of takt run, or nil if all do.
+func WithRunFlag(flag string) []string {
+	if names := slices.DeleteFunc(Names(), func(name string) bool { return !slices.Contains(registered[name].runFlags, flag) }); len(names) > 0 {
+		return names
+	}
+	return nil
+}
+
+// Starter returns a commented scenario of a protocol that Names has.
+func Starter(name string) string {
+	text, _ := starters.ReadFile("starters/" + name + ".yaml")
+	return string(text)
 }

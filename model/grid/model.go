@@ -21,13 +21,13 @@ func New(setup *scenario.Grid) (m spec.Model[State], err error) {
 	if cells := setup.AllCells().Size(); setup.Shards.X*setup.Shards.Y > mostShards || cells.X*cells.Y > mostCells || setup.Entities > mostEntities || setup.Until > mostSteps {
 		return m, fmt.Errorf("a grid can be checked up to a limit of %d shards, %d cells, %d entities and %d steps, as in examples/grid; a larger one is for run, and for fuzz grid --scenario", mostShards, mostCells, mostEntities, mostSteps)
 	}
-	r := NewRules(setup, 1)
+	r := newRules(setup, 1)
 	m = spec.Model[State]{
-		Init: r.Init, Vars: r.vars(), Packing: r.packing(), Properties: judge{r, Unsharded(setup, 1, setup.Until)}.properties(),
+		Init: r.initial, Vars: r.vars(), Packing: r.packing(), Properties: judge{r, Unsharded(setup, 1, setup.Until)}.properties(),
 		Actions: []spec.Action[State]{{Name: "next step", Actor: "clock", Guard: r.mayBegin, Effect: r.begin}},
-		Now:     func(s *State) spec.Ticks { return spec.Ticks(s.Step) },
+		Now:     func(s *State) spec.Ticks { return spec.Ticks(s.step) },
 		Blocked: func(s *State, actor int) string {
-			if s.Turn == len(r.routes)+actor && actor > 0 {
+			if s.turn == len(r.routes)+actor && actor > 0 {
 				return fmt.Sprintf("its history is full, with %d past generations", r.History)
 			}
 			return "it is not its turn"
@@ -38,61 +38,61 @@ func New(setup *scenario.Grid) (m spec.Model[State], err error) {
 			m.Actions = append(m.Actions, spec.Action[State]{Name: nameOf(shard) + ": " + verb, Actor: nameOf(shard), Guard: guard, Effect: effect, Chance: chance})
 		}
 		compute := func(s *State) { r.compute(s, shard) }
-		add("advance", 0, func(s *State) bool { return r.mayCompute(s, shard) && s.Round == s.Step }, compute)
-		add("correct", 0, func(s *State) bool { return r.mayCompute(s, shard) && s.Round < s.Step }, compute)
+		add("advance", 0, func(s *State) bool { return r.mayCompute(s, shard) && s.round == s.step }, compute)
+		add("correct", 0, func(s *State) bool { return r.mayCompute(s, shard) && s.round < s.step }, compute)
 		for i, l := range r.routes {
 			if l.from != shard {
 				continue
 			}
-			for outcome, verb := range []string{Delivered: "border to %s", Lost: "border to %s is lost", Unanswered: "ack from %s is lost"} {
+			for outcome, verb := range []string{delivered: "border to %s", lost: "border to %s is lost", unanswered: "ack from %s is lost"} {
 				chance := 0.0
-				if setup.Loss != nil && Outcome(outcome) != Delivered {
+				if setup.Loss != nil && fate(outcome) != delivered {
 					chance = setup.Loss.Rate
 				}
-				add(fmt.Sprintf(verb, nameOf(l.to)), chance, func(s *State) bool { return s.Turn == 1+i && r.mayMeet(s, Outcome(outcome)) }, func(s *State) {
-					if Outcome(outcome) != Delivered && !r.Cuts(s.Step, l.from, l.to) && r.Loss.Most > 0 {
-						s.Losses++
+				add(fmt.Sprintf(verb, nameOf(l.to)), chance, func(s *State) bool { return s.turn == 1+i && r.mayMeet(s, fate(outcome)) }, func(s *State) {
+					if fate(outcome) != delivered && !r.Cuts(s.step, l.from, l.to) && r.Loss.Most > 0 {
+						s.losses++
 					}
-					r.send(s, Outcome(outcome))
+					r.send(s, fate(outcome))
 				})
 			}
 		}
 	}
-	claim.Ends(&m, "every shard can always advance", func(s *State) bool { return s.Step == setup.Until })
+	claim.Ends(&m, "every shard can always advance", func(s *State) bool { return s.step == setup.Until })
 	return m, nil
 }
 
 // mayMeet reports whether the border whose turn it is can have an outcome.
-func (r *Rules) mayMeet(s *State, outcome Outcome) bool {
-	l := r.routes[s.Turn-1]
-	if cut := r.Cuts(s.Step, l.from, l.to); cut || outcome == Delivered {
-		return cut == (outcome == Lost) && outcome != Unanswered
+func (r *rules) mayMeet(s *State, outcome fate) bool {
+	l := r.routes[s.turn-1]
+	if cut := r.Cuts(s.step, l.from, l.to); cut || outcome == delivered {
+		return cut == (outcome == lost) && outcome != unanswered
 	}
 	// Only a final border has an acknowledgement to lose.
-	return r.IsLossy(s.Step) && (r.Loss.Most == 0 || s.Losses < r.Loss.Most) && (outcome == Lost || len(r.border(s, l).Marks) == 0)
+	return r.IsLossy(s.step) && (r.Loss.Most == 0 || s.losses < r.Loss.Most) && (outcome == lost || len(r.border(s, l).marks) == 0)
 }
 
 func nameOf(shard int) string { return "shard " + strconv.Itoa(shard) }
 
 // vars draw each generation that a shard holds as the ages of its cells: "3:..12".
-func (r *Rules) vars() []spec.Var[State] {
-	vars := []spec.Var[State]{{Name: "step", Value: func(s *State) any { return int64(s.Step) }}}
+func (r *rules) vars() []spec.Var[State] {
+	vars := []spec.Var[State]{{Name: "step", Value: func(s *State) any { return int64(s.step) }}}
 	for shard := range r.neighbours {
 		cells := r.CellsOf(shard)
 		vars = append(vars, spec.Var[State]{Name: nameOf(shard), Value: func(s *State) any {
 			var texts []string
-			for i, g := range s.Shards[shard].History {
+			for i, g := range s.shards[shard].history {
 				picture := []byte(strings.Repeat(strings.Repeat(".", cells.Dx())+"/", cells.Dy()))
-				for _, m := range g.Marks {
+				for _, m := range g.marks {
 					picture[(m.Cell.Y-cells.Min.Y)*(cells.Dx()+1)+m.Cell.X-cells.Min.X] = byte('0' + min(m.Age, 9))
 				}
-				texts = append(texts, fmt.Sprintf("%d:%s", s.Shards[shard].Oldest+i, picture[:len(picture)-1]))
+				texts = append(texts, fmt.Sprintf("%d:%s", s.shards[shard].oldest+i, picture[:len(picture)-1]))
 			}
 			return strings.Join(texts, " ")
 		}}, spec.Var[State]{Name: nameOf(shard) + " owns", Value: func(s *State) any {
 			var ids []int
-			history := s.Shards[shard].History
-			for _, e := range within(history[len(history)-1].Entities, r.areaOf(shard)) {
+			history := s.shards[shard].history
+			for _, e := range within(history[len(history)-1].entities, r.areaOf(shard)) {
 				ids = append(ids, e.ID)
 			}
 			return fmt.Sprint(ids)
@@ -101,26 +101,26 @@ func (r *Rules) vars() []spec.Var[State] {
 	return vars
 }
 
-func (r *Rules) packing() *spec.Packing[State] {
+func (r *rules) packing() *spec.Packing[State] {
 	message := func(m *Message, c *flat.Cursor) { flat.Number(c, &m.Peer, &m.Colour) }
 	mark := func(m *Mark, c *flat.Cursor) { flat.Number(c, &m.Cell.X, &m.Cell.Y, &m.Age) }
 	entity := func(e *Entity, c *flat.Cursor) {
 		flat.Number(c, &e.ID, &e.At.X, &e.At.Y, &e.Colour, &e.Heading)
 		flat.List(c, &e.Inbox, message)
 	}
-	record := func(e *Record, c *flat.Cursor) {
-		flat.Number(c, &e.ID, &e.From.X, &e.From.Y, &e.To.X, &e.To.Y, &e.Colour, &e.Heading)
-		flat.List(c, &e.Sent, message)
+	record := func(e *entityRecord, c *flat.Cursor) {
+		flat.Number(c, &e.id, &e.from.X, &e.from.Y, &e.to.X, &e.to.Y, &e.colour, &e.heading)
+		flat.List(c, &e.sent, message)
 	}
-	link := func(l *Link, c *flat.Cursor) {
-		flat.Flags(c, &l.Received, &l.Acknowledged)
-		flat.List(c, &l.Border.Records, record)
-		flat.List(c, &l.Border.Marks, mark)
+	link := func(l *linkState, c *flat.Cursor) {
+		flat.Flags(c, &l.received, &l.acknowledged)
+		flat.List(c, &l.border.records, record)
+		flat.List(c, &l.border.marks, mark)
 	}
-	generation := func(g *Generation, c *flat.Cursor) {
-		flat.List(c, &g.Entities, entity)
-		flat.List(c, &g.Marks, mark)
-		flat.List(c, &g.Links, link)
+	generation := func(g *generationState, c *flat.Cursor) {
+		flat.List(c, &g.entities, entity)
+		flat.List(c, &g.marks, mark)
+		flat.List(c, &g.links, link)
 	}
 	// An entity is stored by its owner, and may be by the neighbours that see it and that get its record.
 	cells, size := r.AllCells().Size(), r.Area(r.AllCells()).Size()
@@ -131,11 +131,11 @@ func (r *Rules) packing() *spec.Packing[State] {
 		largest = max(largest, r.Loss.Most)
 	}
 	return flat.Packing(8+2*len(r.neighbours)+(min(r.Until, r.History)+1)*perGeneration, int64(largest), func(c *flat.Cursor, s *State) {
-		flat.Number(c, &s.Step, &s.Round, &s.Turn, &s.Losses, &s.Calm, &s.MarkedBefore)
-		flat.Flags(c, &s.Faulty, &s.Troubled)
-		for i := range s.Shards {
-			flat.Number(c, &s.Shards[i].Oldest)
-			flat.List(c, &s.Shards[i].History, generation)
+		flat.Number(c, &s.step, &s.round, &s.turn, &s.losses, &s.calm, &s.markedBefore)
+		flat.Flags(c, &s.faulty, &s.troubled)
+		for i := range s.shards {
+			flat.Number(c, &s.shards[i].oldest)
+			flat.List(c, &s.shards[i].history, generation)
 		}
 	})
 }

@@ -11,7 +11,7 @@ import (
 
 // judge holds states against the run without shards or faults.
 type judge struct {
-	*Rules
+	*rules
 	truth [][]Entity
 }
 
@@ -23,22 +23,22 @@ func (j judge) properties() []spec.Property[State] {
 		claim.Never("no-reflection", "inconsistency does not return to a corrected shard", j.reflection),
 		claim.Never("no-growth", "inconsistency does not grow after its cause is gone", j.growth),
 		claim.Tested("diverges", "some run really differs, which tests marked", func(s *State) bool { return j.difference(s, true) != "" }),
-		claim.Tested("heals", "some run heals after a mark, which tests converges", func(s *State) bool { return s.Turn == 0 && s.Calm == 1 && s.MarkedBefore > 0 }),
-		claim.Tested("calms", "some run has three calm steps after a fault, which tests the rest", func(s *State) bool { return s.Troubled && s.Calm == mostCalm }),
+		claim.Tested("heals", "some run heals after a mark, which tests converges", func(s *State) bool { return s.turn == 0 && s.calm == 1 && s.markedBefore > 0 }),
+		claim.Tested("calms", "some run has three calm steps after a fault, which tests the rest", func(s *State) bool { return s.troubled && s.calm == mostCalm }),
 	}
 }
 
 // difference names a cell of any generation that is wrong, among the unmarked ones or among all.
 func (j judge) difference(s *State, evenMarked bool) string {
-	for shard, sh := range s.Shards {
-		for i, g := range sh.History {
+	for shard, sh := range s.shards {
+		for i, g := range sh.history {
 			for _, cell := range cellsOf(j.CellsOf(shard)) {
-				if !evenMarked && slices.ContainsFunc(g.Marks, func(m Mark) bool { return m.Cell == cell }) {
+				if !evenMarked && slices.ContainsFunc(g.marks, func(m Mark) bool { return m.Cell == cell }) {
 					continue
 				}
 				area := j.Area(image.Rectangle{Min: cell, Max: cell.Add(image.Pt(1, 1))})
-				if has, should := within(g.Entities, area), within(j.truth[sh.Oldest+i], area); !slices.EqualFunc(has, should, Entity.equal) {
-					return fmt.Sprintf("in generation %d, the cell %v of %s has %v, and should have %v", sh.Oldest+i, cell, nameOf(shard), has, should)
+				if has, should := within(g.entities, area), within(j.truth[sh.oldest+i], area); !slices.EqualFunc(has, should, Entity.equal) {
+					return fmt.Sprintf("in generation %d, the cell %v of %s has %v, and should have %v", sh.oldest+i, cell, nameOf(shard), has, should)
 				}
 			}
 		}
@@ -47,9 +47,9 @@ func (j judge) difference(s *State, evenMarked bool) string {
 }
 
 func (judge) unconverged(s *State) string {
-	for shard, sh := range s.Shards {
-		if marks := s.at(shard, s.Step).Marks; s.Turn == 0 && s.Calm > 0 && (len(marks) > 0 || len(sh.History) > 1) {
-			return fmt.Sprintf("nothing was lost in the last step, but %s has its generations from %d on, and marks on %d of its cells", nameOf(shard), sh.Oldest, len(marks))
+	for shard, sh := range s.shards {
+		if marks := s.at(shard, s.step).marks; s.turn == 0 && s.calm > 0 && (len(marks) > 0 || len(sh.history) > 1) {
+			return fmt.Sprintf("nothing was lost in the last step, but %s has its generations from %d on, and marks on %d of its cells", nameOf(shard), sh.oldest, len(marks))
 		}
 	}
 	return ""
@@ -60,9 +60,8 @@ func (j judge) miscounted(s *State) string {
 		return ""
 	}
 	copies := make([]int, j.Entities)
-	for shard := range s.Shards {
-		entities, _ := j.Present(s, shard)
-		for _, e := range entities {
+	for shard := range s.shards {
+		for _, e := range j.owned(s, shard) {
 			copies[e.ID]++
 		}
 	}
@@ -74,14 +73,16 @@ func (j judge) miscounted(s *State) string {
 
 // causeIsGone holds between steps, if the last two lost nothing and no shard lacks a border.
 func causeIsGone(s *State) bool {
-	lacks := func(g Generation) bool { return slices.ContainsFunc(g.Links, func(l Link) bool { return !l.Received }) }
-	return s.Turn == 0 && s.Calm >= 2 && !slices.ContainsFunc(s.Shards, func(sh Shard) bool { return slices.ContainsFunc(sh.History[:len(sh.History)-1], lacks) })
+	lacks := func(g generationState) bool {
+		return slices.ContainsFunc(g.links, func(l linkState) bool { return !l.received })
+	}
+	return s.turn == 0 && s.calm >= 2 && !slices.ContainsFunc(s.shards, func(sh shardState) bool { return slices.ContainsFunc(sh.history[:len(sh.history)-1], lacks) })
 }
 
 func (j judge) reflection(s *State) string {
-	for shard := range s.Shards {
-		if before := s.at(shard, s.Step-1); causeIsGone(s) && before != nil && len(before.Marks) == 0 && len(s.at(shard, s.Step).Marks) > 0 {
-			n := slices.IndexFunc(before.Links, func(l Link) bool { return len(l.Border.Marks) > 0 })
+	for shard := range s.shards {
+		if before := s.at(shard, s.step-1); causeIsGone(s) && before != nil && len(before.marks) == 0 && len(s.at(shard, s.step).marks) > 0 {
+			n := slices.IndexFunc(before.links, func(l linkState) bool { return len(l.border.marks) > 0 })
 			return fmt.Sprintf("%s was consistent and no border is missing, but %s has sent the inconsistency back", nameOf(shard), nameOf(j.neighbours[shard][max(n, 0)]))
 		}
 	}
@@ -89,8 +90,8 @@ func (j judge) reflection(s *State) string {
 }
 
 func (judge) growth(s *State) string {
-	if causeIsGone(s) && s.Calm == mostCalm && s.marked() > s.MarkedBefore {
-		return fmt.Sprintf("no border is missing, and nothing was lost for three steps, but the marked cells have grown from %d to %d", s.MarkedBefore, s.marked())
+	if causeIsGone(s) && s.calm == mostCalm && s.marked() > s.markedBefore {
+		return fmt.Sprintf("no border is missing, and nothing was lost for three steps, but the marked cells have grown from %d to %d", s.markedBefore, s.marked())
 	}
 	return ""
 }

@@ -9,15 +9,15 @@ import (
 
 func TestEachClaimNoticesItsFault(t *testing.T) {
 	setup := &scenario.Grid{Shards: image.Pt(2, 1), Cells: image.Pt(2, 1), Radius: 6, Entities: 8, Until: 3, History: 9, Runs: 1}
-	r := NewRules(setup, 1)
-	for name, spoil := range map[string]func(g *Generation){
-		"marked":    func(g *Generation) { g.Entities[0].Colour++ },
-		"converges": func(g *Generation) { g.Marks = []Mark{{Age: 1}} },
-		"conserved": func(g *Generation) { g.Entities = append(g.Entities, g.Entities...) },
+	for name, spoil := range map[string]func(g *generationState){
+		"marked":    func(g *generationState) { g.entities[0].Colour++ },
+		"converges": func(g *generationState) { g.marks = []Mark{{Age: 1}} },
+		"conserved": func(g *generationState) { g.entities = append(g.entities, g.entities...) },
 	} {
-		s := r.Init()
-		r.Step(&s)
-		for _, p := range (judge{r, Unsharded(setup, 1, setup.Until)}).properties() {
+		run := NewRun(setup, 1)
+		run.Step()
+		s := run.state
+		for _, p := range (judge{run.rules, Unsharded(setup, 1, setup.Until)}).properties() {
 			if p.Name != name {
 				continue
 			}
@@ -34,14 +34,13 @@ func TestEachClaimNoticesItsFault(t *testing.T) {
 func TestDetachedCorrectionsNeverCatchUp(t *testing.T) {
 	for detached, want := range map[bool][]int{true: {11, 21, 31, 41}, false: {0, 0, 0, 0}} {
 		setup := &scenario.Grid{Shards: image.Pt(2, 1), Cells: image.Pt(30, 1), Radius: 3, History: 99, Detached: detached, Partitions: []scenario.Partition{{Shards: []int{0}, Until: 1}}}
-		r := NewRules(setup, 1)
-		s := r.Init()
+		run := NewRun(setup, 1)
 		for _, least := range want {
 			for range 10 {
-				r.Step(&s)
+				run.Step()
 			}
-			if got := s.marked(); got < least-2 || got > least+2 || (least == 0 && got > 0) {
-				t.Errorf("detached %v: %d cells are marked after step %d", detached, got, s.Step)
+			if got := run.state.marked(); got < least-2 || got > least+2 || (least == 0 && got > 0) {
+				t.Errorf("detached %v: %d cells are marked after step %d", detached, got, run.Now())
 			}
 		}
 	}

@@ -23,12 +23,12 @@ func (e Entity) equal(other Entity) bool {
 	return e.ID == other.ID && e.At == other.At && e.Colour == other.Colour && e.Heading == other.Heading && slices.Equal(e.Inbox, other.Inbox)
 }
 
-// Record is an entity after its logic, with its instructions: to move To, and to deliver Sent.
-type Record struct {
-	ID              int
-	From, To        image.Point
-	Colour, Heading int
-	Sent            []Message
+// entityRecord is an entity after its logic, with its instructions: where it moves to, and what it has sent.
+type entityRecord struct {
+	id              int
+	from, to        image.Point
+	colour, heading int
+	sent            []Message
 }
 
 // world has what every shard knows.
@@ -45,17 +45,17 @@ func (w world) populate() (entities []Entity) {
 }
 
 // think is the logic of entities[self]: it wanders, is pushed away by its neighbours, and gossips with one.
-func (w world) think(entities []Entity, self, step int) Record {
+func (w world) think(entities []Entity, self, step int) entityRecord {
 	e, reach, field := entities[self], w.Reach(), w.Area(w.AllCells())
 	random := splitmix.For(w.seed, e.ID, step)
-	draw, r := random.Uint64(), Record{ID: e.ID, From: e.At, Colour: e.Colour, Heading: e.Heading}
+	draw, r := random.Uint64(), entityRecord{id: e.ID, from: e.At, colour: e.Colour, heading: e.Heading}
 	if draw%8 == 0 {
-		r.Heading = int(draw >> 8 % 8)
+		r.heading = int(draw >> 8 % 8)
 	}
 	compass := [8]int{1, 1, 0, -1, -1, -1, 0, 1}
-	move := image.Pt(compass[r.Heading], compass[(r.Heading+6)%8]).Mul(max(reach/2, 1))
+	move := image.Pt(compass[r.heading], compass[(r.heading+6)%8]).Mul(max(reach/2, 1))
 	if !e.At.Add(move).In(field) {
-		r.Heading, move = (r.Heading+4)%8, move.Mul(-1)
+		r.heading, move = (r.heading+4)%8, move.Mul(-1)
 	}
 	var neighbours []Entity
 	for i, other := range entities {
@@ -64,19 +64,19 @@ func (w world) think(entities []Entity, self, step int) Record {
 		}
 	}
 	for _, m := range e.Inbox {
-		r.Colour = (3*r.Colour + m.Colour) % 256
+		r.colour = (3*r.colour + m.Colour) % 256
 	}
 	if len(neighbours) > 0 && draw>>16%2 == 0 {
 		other := neighbours[draw>>32%uint64(len(neighbours))]
-		r.Sent = []Message{{other.ID, r.Colour ^ other.Colour}}
+		r.sent = []Message{{other.ID, r.colour ^ other.Colour}}
 	}
 	along := func(at, by, end int) int { return min(max(at+min(max(by, -reach), reach), 0), end-1) }
-	r.To = image.Pt(along(e.At.X, move.X, field.Max.X), along(e.At.Y, move.Y, field.Max.Y))
+	r.to = image.Pt(along(e.At.X, move.X, field.Max.X), along(e.At.Y, move.Y, field.Max.Y))
 	return r
 }
 
 // evaluate is the first half of a step, for the entities in an area.
-func (w world) evaluate(entities []Entity, area image.Rectangle, step int) (records []Record) {
+func (w world) evaluate(entities []Entity, area image.Rectangle, step int) (records []entityRecord) {
 	for i, e := range entities {
 		if e.At.In(area) {
 			records = append(records, w.think(entities, i, step))
@@ -86,18 +86,18 @@ func (w world) evaluate(entities []Entity, area image.Rectangle, step int) (reco
 }
 
 // apply is the second half. It keeps the entities in an area, and without their inboxes those within reach of it.
-func (w world) apply(records []Record, area image.Rectangle) (entities []Entity) {
-	records = slices.SortedStableFunc(slices.Values(records), func(a, b Record) int { return a.ID - b.ID })
+func (w world) apply(records []entityRecord, area image.Rectangle) (entities []Entity) {
+	records = slices.SortedStableFunc(slices.Values(records), func(a, b entityRecord) int { return a.id - b.id })
 	for _, r := range records {
-		if !r.To.In(area.Inset(-w.Reach())) {
+		if !r.to.In(area.Inset(-w.Reach())) {
 			continue
 		}
-		e := Entity{ID: r.ID, At: r.To, Colour: r.Colour, Heading: r.Heading}
+		e := Entity{ID: r.id, At: r.to, Colour: r.colour, Heading: r.heading}
 		for _, sender := range records {
-			for _, m := range sender.Sent {
+			for _, m := range sender.sent {
 				// Only a double can be further from its sender than a look and a move.
-				if m.Peer == e.ID && e.At.In(area) && distance(e.At, sender.From) <= 2*w.Reach() {
-					e.Inbox = append(e.Inbox, Message{sender.ID, m.Colour})
+				if m.Peer == e.ID && e.At.In(area) && distance(e.At, sender.from) <= 2*w.Reach() {
+					e.Inbox = append(e.Inbox, Message{sender.id, m.Colour})
 				}
 			}
 		}

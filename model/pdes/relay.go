@@ -37,17 +37,17 @@ func (e *Event) walk(c *flat.Cursor) {
 	flat.Number(c, &e.Depth, &e.From, &e.Serial, &e.Token)
 }
 
-// LP has the events that it is yet to execute, in order, and those that it has.
-type LP struct{ Pending, Done []Event }
+// process has the events that it is yet to execute, in order, and those that it has.
+type process struct{ pending, done []Event }
 
-func (lp *LP) walk(c *flat.Cursor) {
-	flat.List(c, &lp.Pending, (*Event).walk)
-	flat.List(c, &lp.Done, (*Event).walk)
+func (lp *process) walk(c *flat.Cursor) {
+	flat.List(c, &lp.pending, (*Event).walk)
+	flat.List(c, &lp.done, (*Event).walk)
 }
 
-func (lp *LP) schedule(e Event) {
-	at, _ := slices.BinarySearchFunc(lp.Pending, e, compare)
-	lp.Pending = slices.Insert(lp.Pending, at, e)
+func (lp *process) schedule(e Event) {
+	at, _ := slices.BinarySearchFunc(lp.pending, e, compare)
+	lp.pending = slices.Insert(lp.pending, at, e)
 }
 
 // relay is a set-up with its indexes.
@@ -77,8 +77,8 @@ func newRelay(setup *scenario.PDES) *relay {
 	return r
 }
 
-func (r *relay) start() []LP {
-	lps := make([]LP, len(r.LPs))
+func (r *relay) start() []process {
+	lps := make([]process, len(r.LPs))
 	for lp, events := range r.first {
 		for _, e := range events {
 			if e.Time < r.until {
@@ -104,15 +104,15 @@ func (r *relay) passOn(lp, turn int, e Event) (link int, sent Event, sends bool)
 }
 
 // execute takes an LP's least pending event, and returns what passOn does.
-func (r *relay) execute(lps []LP, id int) (link int, sent Event, sends bool) {
+func (r *relay) execute(lps []process, id int) (link int, sent Event, sends bool) {
 	lp := &lps[id]
-	e := lp.Pending[0]
-	lp.Pending, lp.Done = slices.Delete(lp.Pending, 0, 1), append(lp.Done, e)
-	return r.passOn(id, len(lp.Done)-1, e)
+	e := lp.pending[0]
+	lp.pending, lp.done = slices.Delete(lp.pending, 0, 1), append(lp.done, e)
+	return r.passOn(id, len(lp.done)-1, e)
 }
 
-// ErrTooLong is the error of [Sequential] for a run with more events than it was allowed.
-var ErrTooLong = errors.New("the run has too many events")
+// errTooLong is the error of [Sequential] for a run with more events than it was allowed.
+var errTooLong = errors.New("the run has too many events")
 
 // Sequential returns the events of each LP when the least of all always goes next.
 func Sequential(setup *scenario.PDES, mostEvents int) ([][]Event, error) {
@@ -124,14 +124,14 @@ func Sequential(setup *scenario.PDES, mostEvents int) ([][]Event, error) {
 	r := newRelay(setup)
 	var pending agenda
 	for id, lp := range r.start() {
-		for _, e := range lp.Pending {
+		for _, e := range lp.pending {
 			heap.Push(&pending, addressed{e, id})
 		}
 	}
 	done := make([][]Event, len(r.LPs))
 	for ; len(pending) > 0; mostEvents-- {
 		if mostEvents == 0 {
-			return nil, ErrTooLong
+			return nil, errTooLong
 		}
 		e, _ := heap.Pop(&pending).(addressed)
 		if link, sent, sends := r.passOn(e.to, len(done[e.to]), e.Event); sends {
@@ -164,7 +164,7 @@ func (a *agenda) Pop() (last any) {
 func checkable(setup *scenario.PDES) (*relay, error) {
 	const mostLPs, mostEvents = 16, 200
 	expected, err := Sequential(setup, mostEvents)
-	if errors.Is(err, ErrTooLong) || (err == nil && setup.LPs() > mostLPs) {
+	if errors.Is(err, errTooLong) || (err == nil && setup.LPs() > mostLPs) {
 		return nil, fmt.Errorf("a relay can be checked up to a limit of %d LPs and %d events in its run; use an earlier until, or takt fuzz pdes --scenario", mostLPs, mostEvents)
 	} else if err != nil {
 		return nil, err
@@ -198,7 +198,7 @@ func (r *relay) linkName(link int) string {
 
 // deviation says how the events that each LP has executed before a bound differ from
 // those of the sequential run, or returns "". Unless all is set, they may be fewer.
-func (r *relay) deviation(lps []LP, bound Event, all bool) string {
+func (r *relay) deviation(lps []process, bound Event, all bool) string {
 	before := func(events []Event) []Event {
 		if i := slices.IndexFunc(events, func(e Event) bool { return compare(e, bound) >= 0 }); i >= 0 {
 			return events[:i]
@@ -206,7 +206,7 @@ func (r *relay) deviation(lps []LP, bound Event, all bool) string {
 		return events
 	}
 	for id, lp := range lps {
-		done, expected := before(lp.Done), before(r.expected[id])
+		done, expected := before(lp.done), before(r.expected[id])
 		if !all {
 			expected = expected[:min(len(done), len(expected))]
 		}

@@ -103,8 +103,7 @@ type gridJudge struct {
 	setup    *scenario.Grid
 	coverage Coverage
 	seed     uint64
-	rules    *grid.Rules
-	state    grid.State
+	model    *grid.Run
 	// full is set once the model's history is, which leaves its state within a step.
 	full bool
 }
@@ -115,8 +114,7 @@ func (j *gridJudge) start() wire.Request {
 }
 
 func (j *gridJudge) reset(seed int64) {
-	j.seed, j.rules, j.full = uint64(seed), grid.NewRules(j.setup, uint64(seed)), false
-	j.state = j.rules.Init()
+	j.seed, j.model, j.full = uint64(seed), grid.NewRun(j.setup, uint64(seed)), false
 }
 
 func (j *gridJudge) prepare(r wire.Request) (wire.Request, bool) {
@@ -133,12 +131,12 @@ func (j *gridJudge) check(r wire.Request, got wire.Reply) *Deviation {
 	for label, n := range got.Exercised {
 		j.coverage[label] += n
 	}
-	wasFaulty := j.state.Calm == 0
-	for !j.full && j.state.Step < int(r.Time) {
-		j.full = !j.rules.Step(&j.state)
+	wasFaulty := j.model.WasFaulty()
+	for !j.full && j.model.Now() < int(r.Time) {
+		j.full = !j.model.Step()
 	}
-	if j.coverage.note("the history is full", j.full); int(got.Time) != j.state.Step {
-		return &Deviation{Expected: fmt.Sprint("step ", j.state.Step), Actual: fmt.Sprint("step ", got.Time), Rule: "deadlock-free", Why: "a shard advances unless its history is full"}
+	if j.coverage.note("the history is full", j.full); int(got.Time) != j.model.Now() {
+		return &Deviation{Expected: fmt.Sprint("step ", j.model.Now()), Actual: fmt.Sprint("step ", got.Time), Rule: "deadlock-free", Why: "a shard advances unless its history is full"}
 	}
 	deviation := func(facts []any, rule, why string) *Deviation {
 		if want := own.DigestOfFacts(facts); want != got.Value && !j.full {
@@ -147,9 +145,9 @@ func (j *gridJudge) check(r wire.Request, got wire.Reply) *Deviation {
 		return nil
 	}
 	var facts, settled []any
-	for shard, sh := range j.state.Shards {
-		entities, marks := j.rules.Present(&j.state, shard)
-		facts, settled = append(facts, []int{shard, len(sh.History) - 1}), append(settled, []int{shard, 0})
+	for shard := range j.setup.Shards.X * j.setup.Shards.Y {
+		entities, marks, held := j.model.Shard(shard)
+		facts, settled = append(facts, []int{shard, held}), append(settled, []int{shard, 0})
 		for _, e := range entities {
 			facts = append(facts, e)
 		}
@@ -158,9 +156,9 @@ func (j *gridJudge) check(r wire.Request, got wire.Reply) *Deviation {
 		}
 	}
 	// The last step of a case is always compared, since that costs a whole run.
-	healed := j.state.Calm > 0 && (wasFaulty || j.state.Step == j.setup.Until)
+	healed := !j.model.WasFaulty() && (wasFaulty || j.model.Now() == j.setup.Until)
 	if j.coverage.note("a healed run is held to one on a single shard", healed && !j.full); healed {
-		for _, e := range grid.Unsharded(j.setup, j.seed, j.state.Step)[j.state.Step] {
+		for _, e := range grid.Unsharded(j.setup, j.seed, j.model.Now())[j.model.Now()] {
 			settled = append(settled, e)
 		}
 		if d := deviation(settled, "converges", "after a step without faults, the state must be that of a run on one shard"); d != nil {

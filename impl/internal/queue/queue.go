@@ -8,6 +8,9 @@ import "math"
 // Inactive is the key of an entry that is not in the queue.
 const Inactive = math.MaxInt64
 
+// MaxBuffered is the most messages that all buffers of one process may hold.
+const MaxBuffered = 1 << 24
+
 // Queue orders entries by key, which is above MinInt64, and equal keys by id. Ids are small integers that
 // the caller hands out. The zero value of each queue is empty and ready, and
 // neither allocates once it has seen its largest id.
