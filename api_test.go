@@ -3,6 +3,7 @@ package takt_test
 import (
 	"fmt"
 	"go/types"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -13,6 +14,9 @@ import (
 )
 
 const module = "github.com/taktsim/takt"
+
+// parameterName is no part of a promise.
+var parameterName = regexp.MustCompile(`(\(|, )[a-z_]\w* `)
 
 func TestTheGoAPIIsAsRecorded(t *testing.T) {
 	if testing.Short() {
@@ -29,7 +33,7 @@ func TestTheGoAPIIsAsRecorded(t *testing.T) {
 		}
 		for _, name := range p.Types.Scope().Names() {
 			for _, line := range describe(p.Types.Scope().Lookup(name)) {
-				lines = append(lines, strings.TrimPrefix(p.PkgPath, module+"/")+": "+line)
+				lines = append(lines, strings.TrimPrefix(p.PkgPath, module+"/")+": "+parameterName.ReplaceAllString(line, "$1"))
 			}
 		}
 	}

@@ -58,8 +58,8 @@ const (
 	maxEntities   = 1 << 20
 	maxHistory    = 10_000
 	maxPartitions = 1000
-	// maxHeld bounds the entities and cells of all generations of all runs.
-	maxHeld = 1 << 25
+	// maxHeld bounds the entities and cells of all generations of all runs, to about 2 GB.
+	maxHeld = 1 << 24
 	// maxDensity is the most entities in a cell, on average. Each looks at all near it.
 	maxDensity = 1000
 	// MaxSteps is the latest step of a grid.
@@ -154,7 +154,7 @@ func (g *Grid) Validate() error {
 	r.between("runs", &g.Runs, 1, 1000)
 	// What a shard holds for each generation weighs about as much as ten entities, and a cell's index as one.
 	r.require((int64(g.Entities+cells/16+10*shards)*int64(g.History+2)+int64(cells))*int64(g.Runs) <= maxHeld, &g.History,
-		"entities and cells, times history and runs, are past the limit of about 2^25; lower one of them")
+		"entities and cells, times history and runs, are past the limit of about 2^24; lower one of them")
 	window := func(from, until *int) {
 		r.between("from", from, 0, MaxSteps)
 		r.require(*from < *until, until, "a fault must end after it begins, but until is %d and from is %d", *until, *from)
