@@ -13,7 +13,7 @@ import (
 func Example() {
 	type none struct{}
 	setup := &scenario.Grid{
-		Shards: image.Pt(2, 1), Cells: image.Pt(4, 1), Radius: 30, Until: 4, History: 10, Runs: 1,
+		Shards: image.Pt(2, 1), Cells: image.Pt(4, 1), Radius: 30,
 		Partitions: []scenario.Partition{{Shards: []int{0}, From: 1, Until: 3}},
 	}
 	walker := grid.Entity[none, int, none]{ID: 7, At: image.Pt(100, 5)}
@@ -21,7 +21,7 @@ func Example() {
 		t.State++
 		t.Move(image.Pt(t.Reach, 0))
 	}, grid.Options{})
-	for err == nil && sim.Now() < setup.Until {
+	for err == nil && sim.Now() < 4 {
 		err = sim.Step()
 		marked := 0
 		for range sim.Marks() {

@@ -173,13 +173,13 @@ func TestValuesThatHashAlikeUnderEqualityAreToldApart(t *testing.T) {
 }
 
 func TestMisuseIsRefused(t *testing.T) {
-	setup := &scenario.Grid{Shards: image.Pt(1, 1), Cells: image.Pt(9, 9), Radius: 3, Until: 1, History: 1, Runs: 1}
-	for _, entities := range [][]entity{{{}, {}}, {{At: image.Pt(27, 0)}}} {
+	setup := &scenario.Grid{Shards: image.Pt(1, 1), Cells: image.Pt(9, 9)}
+	for _, entities := range [][]entity{{{}, {}}, {{At: image.Pt(540, 0)}}} {
 		if _, err := grid.New(setup, 1, entities, chaos, grid.Options{}); err == nil {
 			t.Errorf("%v are taken", entities)
 		}
 	}
-	sim := must(grid.New(setup, 1, []entity{{}, {ID: 1, At: image.Pt(9, 9)}}, func(t *turn) { panic(fmt.Sprint("sent ", t.Send(1, ""))) }, grid.Options{}))
+	sim := must(grid.New(setup, 1, []entity{{}, {ID: 1, At: image.Pt(99, 99)}}, func(t *turn) { panic(fmt.Sprint("sent ", t.Send(1, ""))) }, grid.Options{}))
 	if err := sim.Step(); err == nil || !strings.Contains(err.Error(), "sent false") {
 		t.Error(err)
 	}

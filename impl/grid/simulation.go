@@ -40,8 +40,8 @@ type Simulation[A, S, M comparable] struct {
 	broken error
 }
 
-// New returns a simulation of these entities, whose IDs must differ. It takes the geometry,
-// the history and the faults from the set-up, which must not change afterwards.
+// New returns a simulation of these entities, whose IDs must differ. Of the set-up it takes
+// Shards, Cells, Radius, History and the faults. Radius and History may be 0 for a file's default.
 func New[A, S, M comparable](setup *scenario.Grid, seed uint64, entities []Entity[A, S, M], logic Logic[A, S, M], opts Options) (*Simulation[A, S, M], error) {
 	sim, err := newSimulation(setup, seed, logic, opts)
 	if err != nil {
@@ -55,7 +55,7 @@ func New[A, S, M comparable](setup *scenario.Grid, seed uint64, entities []Entit
 		if !e.At.In(sim.field) || (i > 0 && e.ID == entities[i-1].ID) {
 			return nil, fmt.Errorf("entity %d at %v is outside the field %v, or its ID is taken", e.ID, e.At, sim.field)
 		}
-		owner := sim.ownerOf(e.At.Div(setup.Radius))
+		owner := sim.ownerOf(e.At.Div(sim.setup.Radius))
 		owner.present().entities = append(owner.present().entities, e)
 		for _, s := range owner.neighbours {
 			if e.At.In(s.view) {
@@ -67,6 +67,8 @@ func New[A, S, M comparable](setup *scenario.Grid, seed uint64, entities []Entit
 }
 
 func newSimulation[A, S, M comparable](setup *scenario.Grid, seed uint64, logic Logic[A, S, M], opts Options) (*Simulation[A, S, M], error) {
+	setup = new(*setup)
+	setup.Radius, setup.History, setup.Until, setup.Runs = cmp.Or(setup.Radius, scenario.DefaultRadius), cmp.Or(setup.History, scenario.DefaultHistory), 1, 1
 	if err := setup.Validate(); err != nil {
 		return nil, err
 	} else if setup.Detached {

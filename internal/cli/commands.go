@@ -52,6 +52,7 @@ func addCompletion(root *cobra.Command) {
 	root.InitDefaultCompletionCmd()
 	cmd, _, _ := root.Find([]string{"completion"})
 	cmd.Short, cmd.Args = "Print a script that completes commands in bash, zsh, fish or powershell", cobra.ArbitraryArgs
+	cmd.Long = cmd.Short + ".\nThe one for bash needs the package bash-completion."
 	cmd.Example = fmt.Sprintf("  source <(%[1]s completion bash)\n  %[1]s completion fish > ~/.config/fish/completions/%[1]s.fish", root.Name())
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		return UsageError(cmd, fmt.Errorf("name one of bash, zsh, fish and powershell, as in: %s completion bash", root.Name()))

@@ -27,6 +27,9 @@ func defineDSAAM(setup *scenario.DSAAM) (d subject.Definition[dsaam.State], err 
 	d.Summary = summarizeDSAAM(setup)
 	if !proof.StronglyConnected {
 		d.Notes = []string{"not strongly connected, so outside the paper's Theorem 1; checked all the same"}
+		for i, p := range d.Model.Properties {
+			d.Model.Properties[i].Text = strings.TrimSuffix(p.Text, " (Theorem 1)")
+		}
 	}
 	model := d.Model
 	d.Theory = &subject.Theory{

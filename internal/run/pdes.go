@@ -95,6 +95,9 @@ func (r *pdesRun) summarize(s *report.Summary) (events int64, results []byte) {
 			strings.ReplaceAll(strings.Trim(fmt.Sprint(machine.Shape), "[]"), " ", "×"), machine.Topology, report.Count(placed.Exchanges, "exchange"),
 			placed.Before.AxisChanges, placed.After.AxisChanges, machine.Cost, placed.Before.Cost, placed.After.Cost))
 	}
+	if n := r.setup.Relay; n != nil && r.options.Kernel == pdes.Conservative && slices.ContainsFunc(n.Links, func(l scenario.Link) bool { return l.Lookahead == 0 && l.From != l.To }) {
+		s.Lines = append(s.Lines, "LPs that no lookahead parts stayed on one worker; check shows whether they would hang on several")
+	}
 	if r.options.Verify {
 		s.Lines = append(s.Lines, "every event was rolled back once, and each rollback restored its LP")
 	}
@@ -124,7 +127,7 @@ func (r *pdesRun) tellStatistics(s *report.Summary) []any {
 		s.Incomplete = fmt.Sprintf("the precision of %.4g%% was not reached in this time", 100*wanted.Precision)
 	}
 	if math.IsInf(stats.HalfWidth, 1) {
-		s.Lines = append(s.Lines, "mean "+stats.Quantity+": the run is too short for two batches")
+		s.Lines = append(s.Lines, "mean "+stats.Quantity+": the run is too short for two batches; give a later --until")
 		return nil
 	}
 	s.Fields["statistics"] = map[string]any{

@@ -27,10 +27,12 @@ func New(setup *scenario.Grid) (m spec.Model[State], err error) {
 		Actions: []spec.Action[State]{{Name: "next step", Actor: "clock", Guard: r.mayBegin, Effect: r.begin}},
 		Now:     func(s *State) spec.Ticks { return spec.Ticks(s.step) },
 		Blocked: func(s *State, actor int) string {
-			if s.turn == len(r.routes)+actor && actor > 0 {
-				return fmt.Sprintf("its history is full, with %d past generations", r.History)
+			if shard := s.turn - 1 - len(r.routes); shard < 0 {
+				return "it is not its turn"
+			} else if actor != 1+shard {
+				return "the step needs " + nameOf(shard)
 			}
-			return "it is not its turn"
+			return fmt.Sprintf("its history is full, at the limit of %d", r.History)
 		},
 	}
 	for shard := range r.neighbours {
@@ -44,16 +46,18 @@ func New(setup *scenario.Grid) (m spec.Model[State], err error) {
 			if l.from != shard {
 				continue
 			}
+			isCut := func(s *State) bool { return r.Cuts(s.step, l.from, l.to) }
+			add("cut off from "+nameOf(l.to), 0, func(s *State) bool { return s.turn == 1+i && isCut(s) }, func(s *State) { r.send(s, lost) })
 			for outcome, verb := range []string{delivered: "border to %s", lost: "border to %s is lost", unanswered: "ack from %s is lost"} {
-				chance := 0.0
-				if setup.Loss != nil && fate(outcome) != delivered {
+				outcome, chance := fate(outcome), 0.0
+				if setup.Loss != nil && outcome != delivered {
 					chance = setup.Loss.Rate
 				}
-				add(fmt.Sprintf(verb, nameOf(l.to)), chance, func(s *State) bool { return s.turn == 1+i && r.mayMeet(s, fate(outcome)) }, func(s *State) {
-					if fate(outcome) != delivered && !r.Cuts(s.step, l.from, l.to) && r.Loss.Most > 0 {
+				add(fmt.Sprintf(verb, nameOf(l.to)), chance, func(s *State) bool { return s.turn == 1+i && !isCut(s) && r.mayMeet(s, outcome) }, func(s *State) {
+					if outcome != delivered && r.Loss.Most > 0 {
 						s.losses++
 					}
-					r.send(s, fate(outcome))
+					r.send(s, outcome)
 				})
 			}
 		}
@@ -62,14 +66,13 @@ func New(setup *scenario.Grid) (m spec.Model[State], err error) {
 	return m, nil
 }
 
-// mayMeet reports whether the border whose turn it is can have an outcome.
+// mayMeet reports whether the border whose turn it is can have an outcome, on a link that is not cut.
 func (r *rules) mayMeet(s *State, outcome fate) bool {
-	l := r.routes[s.turn-1]
-	if cut := r.Cuts(s.step, l.from, l.to); cut || outcome == delivered {
-		return cut == (outcome == lost) && outcome != unanswered
+	if outcome == delivered {
+		return true
 	}
 	// Only a final border has an acknowledgement to lose.
-	return r.IsLossy(s.step) && (r.Loss.Most == 0 || s.losses < r.Loss.Most) && (outcome == lost || len(r.border(s, l).marks) == 0)
+	return r.IsLossy(s.step) && (r.Loss.Most == 0 || s.losses < r.Loss.Most) && (outcome == lost || len(r.border(s, r.routes[s.turn-1]).marks) == 0)
 }
 
 func nameOf(shard int) string { return "shard " + strconv.Itoa(shard) }

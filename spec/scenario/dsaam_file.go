@@ -3,6 +3,7 @@ package scenario
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/taktsim/takt/spec"
@@ -42,7 +43,10 @@ func decodeDSAAM(root yamldoc.Node) (Setup, []string, error) {
 	if len(file.Flows) == 0 {
 		return nil, nil, top.Errorf(`a dsaam scenario needs at least one flow under "flows"`)
 	}
-	return &file.DSAAM, nil, file.finish()
+	notes := typos(file.Nodes, func(node int) bool {
+		return slices.ContainsFunc(file.Flows, func(f Flow) bool { return f.From == node })
+	})
+	return &file.DSAAM, notes, file.finish()
 }
 
 func readBuffer(m yamldoc.Mapping, otherwise int) (int, error) {

@@ -1,6 +1,9 @@
 package scenario_test
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
 
 func TestBadPDESInputNamesThePlaceAndTheCause(t *testing.T) {
 	const head, link = "protocol: pdes\nuntil: 9\n", "relay:\n  events: [{lp: a}]\n  links:\n    - {from: a, to: b, delay: 0}\n"
@@ -39,7 +42,7 @@ func TestBadGridInputNamesThePlaceAndTheCause(t *testing.T) {
 		"shards: 4\ncells: [1, 1]\nentities: 1":             "3:9: shards must be two numbers",
 		"shards: [2, 0]\ncells: [1, 1]\nentities: 1":        "3:13: the shards down must be from 1",
 		"shards: [2, 1]\ncells: [9999, 9999]\nentities: 1":  "4:15: the cells down must be from 1 to the limit of 52",
-		"shards: [2, 1]\ncells: [1, 1]\nentities: 5000":     "5:11: entities must be from 0 to the limit of 2000",
+		"shards: [2, 1]\ncells: [1, 1]\nentities: 5000":     "5:11: there are more entities than the limit of 1000 for each of the 2 cells",
 		"shards: [2, 1]\ncells: [99, 99]\nentities: 999999": "times history and runs",
 		size + "radius: 2":                                    "6:9: radius must be from 3",
 		size + "history: 1s":                                  "6:10: history must be a whole number",
@@ -51,4 +54,18 @@ func TestBadGridInputNamesThePlaceAndTheCause(t *testing.T) {
 	} {
 		requireRefusal(t, head+source, want)
 	}
+}
+
+func TestALikelySlipInANameIsNoted(t *testing.T) {
+	for sink, noted := range map[string]bool{"pilto1": true, "pilott1": true, "plot1": true, "Pilot1": true, "pilot2": false, "pilot12": false, "pilot": false, "logger": false} {
+		for _, source := range []string{
+			"{protocol: dsaam, flows: [{from: pilot1, to: SINK, period: 1}]}",
+			"{protocol: pdes, until: 3, relay: {links: [{from: pilot1, to: SINK, delay: 1}], events: [{lp: pilot1}]}}",
+		} {
+			if notes := must(read(strings.Replace(source, "SINK", sink, 1))).Notes; (len(notes) > 0) != noted {
+				t.Errorf("%s: %q", sink, notes)
+			}
+		}
+	}
+	requireRefusal(t, `{"format": "takt-trace", "steps": []}`, "replay or explore")
 }

@@ -50,6 +50,12 @@ type Transmission struct {
 	Ack bool
 }
 
+// The defaults of a grid's file.
+const (
+	DefaultRadius  = 60
+	DefaultHistory = 100
+)
+
 // Limits on a grid.
 const (
 	maxShards     = 1024
@@ -58,7 +64,7 @@ const (
 	maxEntities   = 1 << 20
 	maxHistory    = 10_000
 	maxPartitions = 1000
-	// maxHeld bounds the entities and cells of all generations of all runs, to about 2 GB.
+	// maxHeld bounds the entities and cells of all generations of all runs.
 	maxHeld = 1 << 24
 	// maxDensity is the most entities in a cell, on average. Each looks at all near it.
 	maxDensity = 1000
@@ -148,7 +154,8 @@ func (g *Grid) Validate() error {
 		return r.breach
 	}
 	cells := shards * g.Cells.X * g.Cells.Y
-	r.between("entities", &g.Entities, 0, min(maxEntities, maxDensity*cells))
+	r.between("entities", &g.Entities, 0, maxEntities)
+	r.require(g.Entities <= maxDensity*cells, &g.Entities, "there are more entities than the limit of %d for each of the %d cells; add cells or shards", maxDensity, cells)
 	r.between("until", &g.Until, 1, MaxSteps)
 	r.between("history", &g.History, 1, maxHistory)
 	r.between("runs", &g.Runs, 1, 1000)

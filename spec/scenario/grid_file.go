@@ -8,7 +8,7 @@ import (
 )
 
 func decodeGrid(root yamldoc.Node) (Setup, []string, error) {
-	g, f := &Grid{Radius: 60, History: 100, Runs: 1}, newForm()
+	g, f := &Grid{Radius: DefaultRadius, History: DefaultHistory, Runs: 1}, newForm()
 	top := f.open(root, "a grid scenario", g, "protocol shards! cells! radius entities! until! history runs correction partitions loss $schema")
 	pair := func(key string, p *image.Point) {
 		if both := top.numbers(key); len(both) == 2 {

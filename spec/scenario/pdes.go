@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"reflect"
 	"slices"
 
 	"github.com/taktsim/takt/spec"
@@ -209,8 +210,11 @@ func (p *PDES) LPs() int {
 // Validate implements [Setup].
 func (p *PDES) Validate() error {
 	var r rules
-	workloads := slices.DeleteFunc([]bool{p.Relay != nil, p.PHOLD != nil, p.Banyan != nil, p.MM1 != nil}, func(set bool) bool { return !set })
-	r.require(len(workloads) == 1, p, "a pdes scenario needs exactly one of relay, phold, banyan and mm1")
+	workloads := slices.DeleteFunc([]any{p.Relay, p.PHOLD, p.Banyan, p.MM1}, func(w any) bool { return reflect.ValueOf(w).IsNil() })
+	r.require(len(workloads) > 0, p, "a pdes scenario needs exactly one of relay, phold, banyan and mm1")
+	if len(workloads) > 1 {
+		r.require(false, workloads[1], "a pdes scenario has exactly one of relay, phold, banyan and mm1; remove this one or the other")
+	}
 	r.choice("kernel", int(p.Kernel), kernelNames)
 	r.duration("until", &p.Until)
 	load := func(load *float64) {

@@ -44,6 +44,9 @@ func decodePDES(root yamldoc.Node) (Setup, []string, error) {
 	})
 	p.Time = f.resolve()
 	var notes []string
+	if n := p.Relay; n != nil && f.err == nil {
+		notes = typos(n.LPs, func(lp int) bool { return slices.ContainsFunc(n.Links, func(l Link) bool { return l.From == lp }) })
+	}
 	if p.Relay != nil && !slices.ContainsFunc(p.Relay.Events, func(e FirstEvent) bool { return e.At < p.Until }) {
 		notes = append(notes, "no event comes before until, so nothing happens")
 	}

@@ -96,9 +96,12 @@ func ReadWith(file string, r io.Reader, settings []Setting) (*Scenario, error) {
 }
 
 func protocolOf(root yamldoc.Node) (string, error) {
-	top, err := root.Peek("a scenario", "protocol")
+	top, err := root.Peek("a scenario", "protocol", "format")
 	if err != nil {
 		return "", err
+	}
+	if top.Get("protocol").IsAbsent() && !top.Get("format").IsAbsent() {
+		return "", top.Errorf("this looks like a trace and not a scenario; replay or explore opens it")
 	}
 	if err := top.Require("protocol"); err != nil {
 		return "", err

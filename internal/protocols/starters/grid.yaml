@@ -3,11 +3,11 @@
 #   takt run FILE --html field.html    how wrong does it get?
 protocol: grid
 
-# This is small enough for check. A run takes up to a million entities.
+# This is small enough for check. With more cells, a run takes up to a million entities.
 shards: [2, 1]          # across and down; numbered row by row, from 0
 cells: [2, 1]           # of each shard; a cell is as wide as the influence radius
 radius: 6               # an entity sees and moves a third of it
-entities: 12
+entities: 24
 until: 7                # steps
 history: 100            # how many past generations a shard may hold
 
