@@ -48,6 +48,11 @@ func New(setup *scenario.Countup) (spec.Model[Clocks], error) {
 			Guard:  func(c *Clocks) bool { return t.mayProgress(*c, i) },
 			Effect: func(c *Clocks) { t.progress(*c, i) },
 		}
+		if !member.IsCore() {
+			// This is all that mayProgress asks of an asset, with nothing left to look up.
+			parent, shortest := member.Parent, t.shortest[i]
+			m.Actions[i].Guard = func(c *Clocks) bool { return fits((*c)[i], shortest, (*c)[parent]) }
+		}
 		m.Vars[i] = spec.Var[Clocks]{Name: member.Name, Value: func(c *Clocks) any { return (*c)[i] }}
 	}
 	return m, nil
@@ -85,8 +90,10 @@ func (t *tree) mayProgress(c Clocks, i int) bool {
 
 // parentAllows is (a.1): a member does not pass its core.
 func (t *tree) parentAllows(c Clocks, i int) bool {
-	return i == 0 || c[i]+t.shortest[i] <= c[t.parents[i]]
+	return i == 0 || fits(c[i], t.shortest[i], c[t.parents[i]])
 }
+
+func fits(clock, step, core spec.Ticks) bool { return clock+step <= core }
 
 // membersAllow is (b.1): a core does not get more than max_delay ahead.
 func (t *tree) membersAllow(c Clocks, i int) bool {
