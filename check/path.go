@@ -17,11 +17,12 @@ func (s *search[S]) pathTo(h hit, t *target[S]) ([]int32, error) {
 		depth--
 	}
 	var chain []visited.ID
-	for id, found := h.state, true; id != s.initial; depth-- {
-		chain = append(chain, id)
-		if id, found = s.parentOf(id, depth); !found {
+	for id := h.state; id != s.initial; depth-- {
+		parent, found := s.parentOf(id, depth)
+		if !found {
 			return nil, errNotDeterministic
 		}
+		chain, id = append(chain, id), parent
 	}
 	w, wanted := s.workers[0], make([]uint64, s.codec.Words())
 	w.state = s.sys.Init()

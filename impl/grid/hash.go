@@ -47,8 +47,8 @@ func (h *hasher) refine(v reflect.Value) {
 			h.refine(v.Index(i))
 		}
 	case reflect.Struct:
-		for i := range v.NumField() {
-			h.refine(v.Field(i))
+		for _, field := range v.Fields() {
+			h.refine(field)
 		}
 	}
 }
