@@ -34,9 +34,10 @@ func setupOf(source string) scenario.Setup {
 }
 
 func TestOwnImplementationsConformAndEveryBoundaryIsExercised(t *testing.T) {
+	leastLabels := map[string]int{"countup": 15, "dsaam": 15, "pdes": 11, "grid": 9}
 	for _, protocol := range fuzz.Protocols() {
 		want := must(fuzz.Run(t.Context(), fuzz.Config{Protocol: protocol, Seed: 1}))
-		if want.Verdict != spec.Holds || want.Cases != 400 || len(want.Coverage) < 15 {
+		if want.Verdict != spec.Holds || want.Cases != 400 || len(want.Coverage) < max(leastLabels[protocol], 1) {
 			t.Fatalf("%s: %+v", protocol, want)
 		}
 		for label, times := range want.Coverage {

@@ -15,6 +15,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"go.uber.org/goleak"
 
+	"github.com/taktsim/takt/impl/batchmeans"
 	"github.com/taktsim/takt/impl/countup"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
@@ -132,7 +133,8 @@ func TestASimulationDependsOnItsSeedAndNotOnItsPauses(t *testing.T) {
 		}
 		return sim.State()
 	}
-	if diff := cmp.Diff(run(1, 3000), run(1, 10)); diff != "" || cmp.Equal(run(1, 3000), run(2, 3000)) {
+	whole := cmp.AllowUnexported(batchmeans.Series{})
+	if diff := cmp.Diff(run(1, 3000), run(1, 10), whole); diff != "" || cmp.Equal(run(1, 3000), run(2, 3000), whole) {
 		t.Error("pauses change the run, or seeds do not", diff)
 	}
 }
