@@ -125,8 +125,8 @@ var catalogue = []bug{
 		old: "margin := 2 * s.sim.setup.Reach()", new: "OLD; if PLANTED { margin /= 2 }",
 	},
 	{
-		name: "inbox not hashed", protocol: "grid", steps: 3, inside: true, file: "grid/evaluate.go",
-		old: "h = splitmix.Mix(^h + maphash.Comparable(hashSeed, m))", new: "if !PLANTED { OLD }",
+		name: "inbox not hashed", protocol: "grid", steps: 3, inside: true, file: "grid/hash.go",
+		old: "fold(&h, &t.Inbox[i])", new: "if !PLANTED { OLD }",
 	},
 	{
 		name: "inconsistent border acknowledged", protocol: "grid", steps: 3, inside: true, file: "grid/simulation.go",
