@@ -37,8 +37,7 @@ type search[S any] struct {
 	workers []*worker[S]
 	targets []target[S]
 
-	initial  visited.ID
-	outboxes []*visited.Outbox
+	initial visited.ID
 	// levels has the spans of every level so far, and starts the index of each level's first.
 	levels []span
 	starts []int
@@ -154,8 +153,7 @@ func (s *search[S]) explore(ctx context.Context) error {
 			if err := s.crew.Run(s.active, expand); err != nil {
 				return err
 			}
-			s.relist = s.set.Reserve(s.outboxes[:s.active])
-			if err := s.crew.Run(s.active, absorb); err != nil {
+			if err := s.absorb(absorb); err != nil {
 				return err
 			}
 			s.collect()
@@ -220,8 +218,7 @@ func (s *search[S]) takeBatch(level []span, limit int) []span {
 func (s *search[S]) hire(n int) {
 	s.active = min(max(n, 1), s.crew.Size())
 	for len(s.workers) < s.active {
-		w := newWorker(s)
-		s.workers, s.outboxes = append(s.workers, w), append(s.outboxes, &w.out)
+		s.workers = append(s.workers, newWorker(s))
 	}
 }
 
@@ -238,6 +235,19 @@ func (s *search[S]) expandPart(worker int) {
 	}
 }
 
+// absorb runs absorbPart, and again on a larger table for as long as some shard is full.
+func (s *search[S]) absorb(part func(worker int)) error {
+	for s.relist = false; ; s.relist = true {
+		if err := s.crew.Run(s.active, part); err != nil {
+			return err
+		}
+		if !slices.ContainsFunc(s.workers[:s.active], func(w *worker[S]) bool { return w.stopped != 0 }) {
+			return nil
+		}
+		s.set.Grow()
+	}
+}
+
 func (s *search[S]) absorbPart(worker int) {
 	w := s.workers[worker]
 	var touched uint64
@@ -248,11 +258,19 @@ func (s *search[S]) absorbPart(worker int) {
 	for shard := from; s.relist && shard < to; shard++ {
 		s.set.Relist(shard, w.key)
 	}
+	if s.relist {
+		touched = w.stopped
+	}
+	w.stopped = 0
 	for shard := range shardsIn(touched & (1<<to - 1<<from)) {
 		for _, source := range s.workers[:s.active] {
-			if n := s.set.Absorb(shard, &source.out); n > 0 {
-				w.stored += int64(n)
+			added, full := s.set.Absorb(shard, &source.out)
+			if w.stored += int64(added); added > 0 {
 				w.grown |= 1 << shard
+			}
+			if full {
+				w.stopped |= 1 << shard
+				break
 			}
 		}
 	}

@@ -36,8 +36,9 @@ type worker[S any] struct {
 	maxima              []spec.Ticks
 	escapeDepth         int64
 	stored, transitions int64
-	grown               uint64
-	_                   [64]byte
+	// grown has a bit for each shard that got a state, and stopped for each that was full.
+	grown, stopped uint64
+	_              [64]byte
 }
 
 func newWorker[S any](s *search[S]) *worker[S] {

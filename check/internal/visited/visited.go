@@ -56,9 +56,12 @@ type shard struct {
 	// pages never move once they are full, so growth copies nothing. Each has a word of slack.
 	pages [][]byte
 	count int
+	// stoppedAt is the outbox in which the shard became full, and resume the place in it.
+	stoppedAt *Outbox
+	resume    int
 	// warmth keeps alive the loads that fetch slots ahead of their use.
 	warmth uint32
-	_      [92]byte // neighbouring shards are written by different workers
+	_      [76]byte // neighbouring shards are written by different workers
 }
 
 // New returns an empty set of keys that are this many words long, of which the last uses this many bits.
@@ -110,32 +113,8 @@ func (s *Set) Find(key []uint64) (ID, bool) {
 	return At(shardOf(h), int(entry&s.indexMask)-1), entry != 0
 }
 
-// Reserve makes room for all that is in these outboxes. If it reports true, every shard
-// must then be given to Relist before any other use.
-func (s *Set) Reserve(outboxes []*Outbox) bool {
-	var touched uint64
-	for _, out := range outboxes {
-		touched |= out.Touched
-	}
-	most := 0
-	for ; touched != 0; touched &= touched - 1 {
-		shard := bits.TrailingZeros64(touched)
-		count := s.shards[shard].count
-		for _, out := range outboxes {
-			count += out.boxes[shard].used / (s.words + 1)
-		}
-		most = max(most, count)
-	}
-	slots := s.slots
-	for 5*most > 4*slots {
-		slots *= 2
-	}
-	if slots == s.slots {
-		return false
-	}
-	s.resize(slots)
-	return true
-}
+// Grow doubles the table. Every shard must then be given to Relist before any other use.
+func (s *Set) Grow() { s.resize(2 * s.slots) }
 
 // resize frees the old table first. The records have all that is needed to fill the new one.
 func (s *Set) resize(slots int) {
@@ -162,11 +141,15 @@ func (s *Set) Relist(shard int, key []uint64) {
 	}
 }
 
-// Absorb moves the entries for one shard from out to the set, which must have room, and
-// returns how many were new. Different shards may be absorbed at the same time.
-func (s *Set) Absorb(shard int, out *Outbox) int {
+// Absorb moves the entries for one shard from out to the set, and returns how many were new.
+// If the shard is full it stops, and goes on from there when it is called after Grow.
+// Different shards may be absorbed at the same time.
+func (s *Set) Absorb(shard int, out *Outbox) (added int, full bool) {
 	sh, box, table := &s.shards[shard], &out.boxes[shard], s.tableOf(shard)
-	entries, stride, before := box.words[:box.used], s.words+1, sh.count
+	if sh.stoppedAt != nil && sh.stoppedAt != out {
+		return 0, false // Outboxes come in one order, so this one is done.
+	}
+	entries, stride, before := box.words[sh.resume:box.used], s.words+1, sh.count
 	// Independent loads overlap their cache misses; the probes below would not.
 	var warmth uint32
 	for i := 0; i < len(entries); i += stride {
@@ -176,11 +159,16 @@ func (s *Set) Absorb(shard int, out *Outbox) int {
 	for i := 0; i < len(entries); i += stride {
 		h, key := entries[i], entries[i+1:i+stride]
 		if entry := s.probe(shard, h, key); *entry == 0 {
+			if 5*sh.count >= 4*s.slots {
+				sh.stoppedAt, sh.resume = out, sh.resume+i
+				return sh.count - before, true
+			}
 			s.add(sh, key, shardOf(h))
 			*entry = uint32(h)&^s.indexMask | uint32(sh.count)
 		}
 	}
-	return sh.count - before
+	sh.stoppedAt, sh.resume = nil, 0
+	return sh.count - before, false
 }
 
 func (s *Set) tableOf(shard int) []uint32 { return s.table[shard*s.slots:][:s.slots] }
