@@ -79,7 +79,7 @@ A run that hangs exits with 1.`,
 	flags.BoolVar(&f.PDES.Effort, "effort", false, "pdes: also report rollbacks, null messages and migrations, which vary from run to run")
 	flags.BoolVar(&f.NoFaults, "no-faults", false, "grid: run without the scenario's partitions and loss")
 	f.nats.addTo(p, cmd)
-	cli.Offer(cmd, "kernel", "sequential", "conservative", "optimistic")
+	cli.Offer(cmd, "kernel", scenario.KernelNames()...)
 	cli.Offer(cmd, "transport", "local", "nats")
 	cli.Offer(cmd, "on-lost", "stop", "wait")
 	return cmd

@@ -227,24 +227,8 @@ func TestASourceWithoutCreditSendsOneBuffer(t *testing.T) {
 	}
 }
 
-func TestAMalformedFrameStopsTheRun(t *testing.T) {
-	t.Parallel()
-	const header, message = "\x00\x00\x00\x01x\x00", "\x01\x00\x00\x00\x04\"0 \""
-	for frame, want := range map[string]string{header + message[:7]: "cut short", header + strings.Repeat(message, 9): "more messages than the buffer", header + "\x05" + message[1:]: "not a period"} {
-		connect := serve(t)
-		conn, done := connect(), make(chan error)
-		hellos := must(conn.SubscribeSync("takt.default.hello.*"))
-		must(0, conn.Flush())
-		go func() { done <- runNode(t, connect(), "b", &relay{}, 20) }()
-		var hello struct{ Scenario string }
-		must(0, json.Unmarshal(must(hellos.NextMsg(time.Minute)).Data, &hello))
-		go impostor(t, conn, `"names":["a"],"scenario":"`+hello.Scenario+`"`, [2]string{"flow.f", frame})
-		requireError(t, <-done, want)
-	}
-}
-
-func TestASourceThatIsDoneAndDiesIsNamedWhileItsMessagesAreMissing(t *testing.T) {
-	t.Parallel()
+// startSink runs node b, and returns a connection to its server, the scenario of its hello, and its outcome.
+func startSink(t *testing.T) (*nats.Conn, string, <-chan error) {
 	connect := serve(t)
 	conn, done := connect(), make(chan error)
 	hellos := must(conn.SubscribeSync("takt.default.hello.*"))
@@ -252,6 +236,22 @@ func TestASourceThatIsDoneAndDiesIsNamedWhileItsMessagesAreMissing(t *testing.T)
 	go func() { done <- runNode(t, connect(), "b", &relay{}, 20) }()
 	var hello struct{ Scenario string }
 	must(0, json.Unmarshal(must(hellos.NextMsg(time.Minute)).Data, &hello))
-	must(0, conn.Publish("takt.default.hello.x", []byte(`{"version":1,"id":"x","state":"done","names":["a"],"scenario":"`+hello.Scenario+`"}`)))
+	return conn, hello.Scenario, done
+}
+
+func TestAMalformedFrameStopsTheRun(t *testing.T) {
+	t.Parallel()
+	const header, message = "\x00\x00\x00\x01x\x00", "\x01\x00\x00\x00\x04\"0 \""
+	for frame, want := range map[string]string{header + message[:7]: "cut short", header + strings.Repeat(message, 9): "more messages than the buffer", header + "\x05" + message[1:]: "not a period"} {
+		conn, scenarioHash, done := startSink(t)
+		go impostor(t, conn, `"names":["a"],"scenario":"`+scenarioHash+`"`, [2]string{"flow.f", frame})
+		requireError(t, <-done, want)
+	}
+}
+
+func TestASourceThatIsDoneAndDiesIsNamedWhileItsMessagesAreMissing(t *testing.T) {
+	t.Parallel()
+	conn, scenarioHash, done := startSink(t)
+	must(0, conn.Publish("takt.default.hello.x", []byte(`{"version":1,"id":"x","state":"done","names":["a"],"scenario":"`+scenarioHash+`"}`)))
 	requireError(t, <-done, `"a" has been silent`)
 }

@@ -25,7 +25,7 @@ func openPDES(sc *scenario.Scenario, setup *scenario.PDES) (subject.Subject, err
 	case setup.Kernel == scenario.Optimistic:
 		return bind(sc, setup, definePDES(pdes.TimeWarp, "optimistic"))
 	case setup.Kernel == scenario.Conservative:
-		return bind(sc, setup, definePDES(pdes.Conservative, "conservative"))
+		return bind(sc, setup, defineConservative)
 	}
 	return nil, errors.New("the sequential kernel has no protocol to check; give the scenario a conservative or an optimistic one")
 }
@@ -34,11 +34,14 @@ func definePDES[S any](model func(*scenario.PDES) (spec.Model[S], error), what s
 	return func(setup *scenario.PDES) (d subject.Definition[S], err error) {
 		d.Model, err = model(setup)
 		d.Summary = summarizePDES(setup) + ", " + what
-		if what == "conservative" {
-			d.Advise = func(property string) []report.Advice { return adviseLookahead(setup, property) }
-		}
 		return d, err
 	}
+}
+
+func defineConservative(setup *scenario.PDES) (subject.Definition[pdes.Buffers], error) {
+	d, err := definePDES(pdes.Conservative, "conservative")(setup)
+	d.Advise = func(property string) []report.Advice { return adviseLookahead(setup, property) }
+	return d, err
 }
 
 func summarizePDES(setup *scenario.PDES) string {

@@ -30,12 +30,11 @@ func PDES(setup *scenario.PDES, summary string) Runnable {
 	begin := func(opts Options, open func(workload.Options) (*workload.Run, error)) (_ simulation[workload.State], err error) {
 		r := &pdesRun{setup: setup, effort: opts.PDES.Effort, options: pdes.Options{Kernel: setup.Kernel, Workers: opts.Workers, Verify: opts.PDES.Verify}}
 		if name := opts.PDES.Kernel; name != "" {
-			kernels := []pdes.Kernel{pdes.Sequential, pdes.Conservative, pdes.Optimistic}
-			i := slices.IndexFunc(kernels, func(k pdes.Kernel) bool { return k.String() == name })
+			i := slices.Index(scenario.KernelNames(), name)
 			if i < 0 {
-				return nil, fmt.Errorf("unknown kernel %.40q; choose from sequential, conservative, optimistic", name)
+				return nil, fmt.Errorf("unknown kernel %.40q; choose from %s", name, strings.Join(scenario.KernelNames(), ", "))
 			}
-			r.options.Kernel = kernels[i]
+			r.options.Kernel = pdes.Kernel(i)
 		}
 		if r.options.Verify {
 			r.options.Kernel = pdes.Sequential

@@ -38,6 +38,9 @@ var kernelNames = []string{"sequential", "conservative", "optimistic"}
 
 func (k Kernel) String() string { return kernelNames[k] }
 
+// KernelNames returns the name of each kernel, at its value.
+func KernelNames() []string { return slices.Clone(kernelNames) }
+
 // Relay is a network of LPs that pass events on. An LP sends its first along its first
 // link, the next along its next, and so on round. So the order of events decides their ways.
 type Relay struct {

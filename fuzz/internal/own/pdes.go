@@ -99,9 +99,8 @@ func DigestOfLPs(lps int, of func(id int) (events int64, hash uint64)) int64 {
 }
 
 func (p *PDES) options(k *wire.Kernel) pdes.Options {
-	kernels := []pdes.Kernel{pdes.Sequential, pdes.Conservative, pdes.Optimistic}
 	opts := pdes.Options{
-		Kernel:  pdes.Kernel(slices.IndexFunc(kernels, func(kernel pdes.Kernel) bool { return kernel.String() == k.Name })),
+		Kernel:  pdes.Kernel(slices.Index(scenario.KernelNames(), k.Name)),
 		Workers: k.Workers, Window: k.Window, SaveEvery: k.SaveEvery, Interleave: k.Interleave,
 	}
 	if k.Migrates {
