@@ -24,10 +24,10 @@ test: ## Every test that needs only Go
 	go test ./...
 
 test-browser: ## The pages, in a headless Chromium or Chrome from PATH
-	go test -count 1 -tags browser ./internal/browser
+	go test -count 1 -tags browser ./test/browser
 
 pictures: ## The pictures of the manual
-	go test -count 1 -tags browser -run TestPictures ./internal/browser -args -pictures $(abspath docs/pictures)
+	go test -count 1 -tags browser -run TestPictures ./test/browser -args -pictures $(abspath docs/pictures)
 
 race: ## The tests under the race detector, with fewer generated cases
 	go test -race -short ./...
@@ -49,10 +49,10 @@ $(GOLANGCI):
 
 tla: ## Compares verdicts and counts with TLC's. TLA2TOOLS is its jar or class path
 	@if [ -z "$$TLA2TOOLS" ]; then echo "TLC did not run: set TLA2TOOLS to its jar or class path"; \
-	else go test -count 1 -timeout 30m -tags peers -run TestTLC -v ./internal/crosscheck; fi
+	else go test -count 1 -timeout 30m -tags peers -run TestTLC -v ./test/crosscheck; fi
 
 tla-checker: $(TLA_CHECKER) ## The same with npm's tla-checker, for all but liveness
-	TLA_CHECKER=$(abspath $(TLA_CHECKER)) go test -count 1 -tags peers -run TestTLAChecker -v ./internal/crosscheck
+	TLA_CHECKER=$(abspath $(TLA_CHECKER)) go test -count 1 -tags peers -run TestTLAChecker -v ./test/crosscheck
 
 $(TLA_CHECKER):
 	npm install --prefix .tools/tla-checker-$(TLA_CHECKER_VERSION) --ignore-scripts --no-audit --no-fund tla-checker@$(TLA_CHECKER_VERSION)

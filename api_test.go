@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/tools/go/packages"
 
-	"github.com/taktsim/takt/internal/promise"
+	"github.com/taktsim/takt/test/promise"
 )
 
 const module = "github.com/taktsim/takt"
@@ -28,7 +28,7 @@ func TestTheGoAPIIsAsRecorded(t *testing.T) {
 	}
 	var lines []string
 	for _, p := range loaded {
-		if p.Name == "main" || slices.Contains(strings.Split(p.PkgPath, "/"), "internal") {
+		if p.Name == "main" || slices.Contains(strings.Split(p.PkgPath, "/"), "internal") || strings.HasPrefix(p.PkgPath, module+"/test/") {
 			continue
 		}
 		for _, name := range p.Types.Scope().Names() {

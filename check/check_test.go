@@ -14,16 +14,10 @@ import (
 
 	"github.com/taktsim/takt/check"
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/test/must"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func engines[S any]() map[string]func(context.Context, spec.Model[S], check.Options) (*spec.Result, error) {
 	return map[string]func(context.Context, spec.Model[S], check.Options) (*spec.Result, error){
@@ -57,12 +51,12 @@ func TestResultsDoNotDependOnWorkers(t *testing.T) {
 	for name, engine := range engines[dials]() {
 		for _, limit := range []int64{0, 20_000} {
 			opts := check.Options{Workers: 1, MaxStates: limit, Seed: 7, Walks: 9, Depth: 2000}
-			want := must(engine(t.Context(), m, opts))
+			want := must.Get(engine(t.Context(), m, opts))
 			if limit == 0 && want.Finding("sum").Status != spec.Violated {
 				t.Fatalf("%s missed the violation", name)
 			}
 			for _, opts.Workers = range []int{2, 3, 8, 1000} {
-				if diff := cmp.Diff(want, must(engine(t.Context(), m, opts))); diff != "" {
+				if diff := cmp.Diff(want, must.Get(engine(t.Context(), m, opts))); diff != "" {
 					t.Errorf("%s with %d workers: %s", name, opts.Workers, diff)
 				}
 			}
@@ -74,7 +68,7 @@ func TestExhaustiveCountsExactlyAndAllocatesNothingPerState(t *testing.T) {
 	m := dialModel(12)
 	m.Properties = m.Properties[:2]
 	var r *spec.Result
-	allocations := testing.AllocsPerRun(1, func() { r = must(check.Exhaustive(t.Context(), m, check.Options{Workers: 2})) })
+	allocations := testing.AllocsPerRun(1, func() { r = must.Get(check.Exhaustive(t.Context(), m, check.Options{Workers: 2})) })
 	const states = 12 * 12 * 12 * 12 * 12
 	if r.States != states || r.Transitions != 5*states || r.Depth != 55 || r.Verdict() != spec.Holds {
 		t.Errorf("got %+v", r)
@@ -93,13 +87,13 @@ func TestALimitNeverPassesForAProof(t *testing.T) {
 		}
 		m := withSumBelow(dialModel(1000), 3)
 		for want, opts := range map[string]check.Options{"memory limit": {Memory: 1 << 20}, "limit of 5000 states": {MaxStates: 5000}} {
-			r := must(engine(t.Context(), m, opts))
+			r := must.Get(engine(t.Context(), m, opts))
 			if !strings.Contains(r.Incomplete, want) || r.States == 0 || r.Finding("sum").Status != spec.Violated ||
 				slices.ContainsFunc(r.Findings, func(f spec.Finding) bool { return f.Status == spec.Holds }) {
 				t.Errorf("%s at the %s: %+v", name, want, r)
 			}
 		}
-		if r := must(engine(cancelled, dialModel(2), check.Options{})); r.Verdict() != spec.Inconclusive || r.Incomplete != "interrupted" {
+		if r := must.Get(engine(cancelled, dialModel(2), check.Options{})); r.Verdict() != spec.Inconclusive || r.Incomplete != "interrupted" {
 			t.Errorf("%s, interrupted: %+v", name, r)
 		}
 	}
@@ -121,7 +115,7 @@ func TestAnInterruptionAtAnyMomentIsSound(t *testing.T) {
 				a.Effect(d)
 			}
 		}
-		r := must(check.Exhaustive(ctx, cut, check.Options{Workers: 1}))
+		r := must.Get(check.Exhaustive(ctx, cut, check.Options{Workers: 1}))
 		if r.Finding("sum").Status == spec.Holds || r.Finding("aligned").Status == spec.Holds {
 			t.Fatalf("interrupted after %d steps: %+v", calls, r)
 		}
@@ -130,7 +124,7 @@ func TestAnInterruptionAtAnyMomentIsSound(t *testing.T) {
 }
 
 func TestTheCycleSearchRespectsTheMemoryLimit(t *testing.T) {
-	r := must(check.Exhaustive(t.Context(), dialModel(7), check.Options{Memory: 1 << 20}))
+	r := must.Get(check.Exhaustive(t.Context(), dialModel(7), check.Options{Memory: 1 << 20}))
 	if r.Finding("deadlock-free").Status != spec.Holds || r.Finding("progress").Status != spec.Inconclusive || !strings.Contains(r.Incomplete, "cycles") {
 		t.Errorf("got %+v", r)
 	}
@@ -150,7 +144,7 @@ func TestStatesOutsideTheRangesAreSeenButNotExplored(t *testing.T) {
 			Unpack: func(slots []int64, n *int64) { *n = slots[0] },
 		},
 	}
-	r := must(check.Exhaustive(t.Context(), m, check.Options{}))
+	r := must.Get(check.Exhaustive(t.Context(), m, check.Options{}))
 	if len(r.Findings[0].Trace.Steps) != 3 || r.Findings[1].Status != spec.Inconclusive || r.Findings[2].Status != spec.Inconclusive || r.Incomplete == "" {
 		t.Errorf("got %+v", r)
 	}
@@ -169,12 +163,12 @@ func TestAPanickingModelIsAnError(t *testing.T) {
 func TestSymmetryAloneStoresOneStateOfEachOrbit(t *testing.T) {
 	m := withSumBelow(dialModel(6), 17)
 	m.Properties = slices.Delete(m.Properties, 2, 3)
-	m.Packing = must(spec.Compile(m)).Packing
+	m.Packing = must.Get(spec.Compile(m)).Packing
 	m.Packing.Symmetries = []spec.Symmetry{nil}
 	for i := range m.Actions {
 		m.Packing.Symmetries[0] = append(m.Packing.Symmetries[0], spec.Part{Slots: []int{i}, Actors: []int{i}})
 	}
-	r := must(check.Reduced(t.Context(), m, check.Options{}))
+	r := must.Get(check.Reduced(t.Context(), m, check.Options{}))
 	// The multisets of five out of six values.
 	if r.States != 252 || len(r.Finding("sum").Trace.Steps) != 17 || r.Finding("in-range").Status != spec.Holds {
 		t.Errorf("got %+v", r)
@@ -185,7 +179,7 @@ func TestRandomShrinksToWhatMatters(t *testing.T) {
 	m := dialModel(10)
 	m.Properties = []spec.Property[dials]{{Name: "apart", Holds: func(d *dials) bool { return d[1] != 7 || d[3] != 4 }}}
 	for seed := range uint64(20) {
-		r := must(check.Random(t.Context(), m, check.Options{Seed: seed, Walks: 1, Depth: 20_000}))
+		r := must.Get(check.Random(t.Context(), m, check.Options{Seed: seed, Walks: 1, Depth: 20_000}))
 		if steps := r.Findings[0].Trace.Steps; len(steps) != 11 {
 			t.Errorf("seed %d: %v", seed, steps)
 		}
@@ -202,7 +196,7 @@ func TestUnevenSchedulersReachWhatAUniformOneDoesNot(t *testing.T) {
 		Properties: []spec.Property[uint8]{{Name: "low", Holds: func(n *uint8) bool { return *n < 200 }}},
 	}
 	for walks, want := range map[int]spec.Status{1: spec.Inconclusive, 2: spec.Violated} {
-		if got := must(check.Random(t.Context(), m, check.Options{Walks: walks})).Verdict(); got != want {
+		if got := must.Get(check.Random(t.Context(), m, check.Options{Walks: walks})).Verdict(); got != want {
 			t.Errorf("%d walks: %v, want %v", walks, got, want)
 		}
 	}
@@ -221,9 +215,9 @@ func TestSymmetricPartsMayStartInDifferentStates(t *testing.T) {
 	for i := range 2 {
 		m.Actions = append(m.Actions, spec.Action[pair]{Name: fmt.Sprint(i), Guard: func(s *pair) bool { return s[i] < 2 }, Effect: func(s *pair) { s[i] *= 2 }})
 	}
-	m.Packing = must(spec.Compile(m)).Packing
+	m.Packing = must.Get(spec.Compile(m)).Packing
 	m.Packing.Symmetries = []spec.Symmetry{{{Slots: []int{0}, Actors: []int{0}}, {Slots: []int{1}, Actors: []int{1}}}}
-	for _, f := range must(check.Reduced(t.Context(), m, check.Options{})).Findings {
+	for _, f := range must.Get(check.Reduced(t.Context(), m, check.Options{})).Findings {
 		if f.Status != spec.Violated {
 			t.Errorf("%s is %v", f.Name, f.Status)
 		}
@@ -247,9 +241,9 @@ func TestATraceFromAnUnfinishedLevelIsNotCalledShortest(t *testing.T) {
 			},
 			Properties: []spec.Property[int8]{{Name: "good", Holds: func(n *int8) bool { return *n != 1+bad && *n != 9 }}},
 		}
-		m.Packing = must(spec.Compile(m)).Packing
+		m.Packing = must.Get(spec.Compile(m)).Packing
 		m.Packing.Ranges[0] = spec.Range{Max: 2}
-		if f := must(check.Exhaustive(ctx, m, check.Options{Workers: 1})).Findings[0]; f.Shortest != (len(f.Trace.Steps) == 1) {
+		if f := must.Get(check.Exhaustive(ctx, m, check.Options{Workers: 1})).Findings[0]; f.Shortest != (len(f.Trace.Steps) == 1) {
 			t.Errorf("%v, shortest: %v", f.Trace.Steps, f.Shortest)
 		}
 		cancel()

@@ -9,6 +9,7 @@ import (
 
 	"github.com/taktsim/takt/check"
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/test/must"
 )
 
 // gears has wheels of 20 teeth, whose slots are this many bits wide. Each but the first moves by where the one before stands.
@@ -33,8 +34,8 @@ func TestAFootprintSavesCallsAndChangesNoResult(t *testing.T) {
 	// The keys have 3 bytes, 1 word, 2 words and 4.
 	for _, bits := range []int{5, 16, 17, 40} {
 		var plainCalls, calls int
-		want := must(check.Exhaustive(t.Context(), gears(bits, &plainCalls, nil), check.Options{Workers: 1}))
-		got := must(check.Exhaustive(t.Context(), gears(bits, &calls, func(i int) []int { return []int{max(i-1, 0), i} }), check.Options{Workers: 1}))
+		want := must.Get(check.Exhaustive(t.Context(), gears(bits, &plainCalls, nil), check.Options{Workers: 1}))
+		got := must.Get(check.Exhaustive(t.Context(), gears(bits, &calls, func(i int) []int { return []int{max(i-1, 0), i} }), check.Options{Workers: 1}))
 		if diff := cmp.Diff(want, got); diff != "" || got.States != 160_000 || !got.Findings[0].Shortest || calls > plainCalls/5 {
 			t.Errorf("%d bits: %d states, %d calls against %d\n%s", bits, got.States, calls, plainCalls, diff)
 		}

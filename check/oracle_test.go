@@ -8,8 +8,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/taktsim/takt/check"
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 // machines are a few actors, each with a small counter of its own. An action
@@ -139,7 +140,7 @@ func TestEnginesMatchABruteForceOracle(t *testing.T) {
 		m := genMachines(t)
 		states, traces := m.oracle()
 		for name, engine := range engines[counters]() {
-			r := must(engine(t.Context(), m.model(), check.Options{Workers: 1, Walks: 6, Depth: 200}))
+			r := must.Get(engine(t.Context(), m.model(), check.Options{Workers: 1, Walks: 6, Depth: 200}))
 			for _, f := range r.Findings {
 				length, hasTrace := traces[f.Name]
 				want := map[bool]spec.Status{true: spec.Violated, false: spec.Holds}[hasTrace != (f.Name == "sometimes")]

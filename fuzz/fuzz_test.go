@@ -18,25 +18,19 @@ import (
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
 	"github.com/taktsim/takt/spec/tracefile"
+	"github.com/taktsim/takt/test/must"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func setupOf(source string) scenario.Setup {
-	return must(scenario.Read("scenario", strings.NewReader(source))).Setup
+	return must.Get(scenario.Read("scenario", strings.NewReader(source))).Setup
 }
 
 func TestOwnImplementationsConformAndEveryBoundaryIsExercised(t *testing.T) {
 	leastLabels := map[string]int{"countup": 15, "dsaam": 15, "pdes": 11, "grid": 9}
 	for _, protocol := range fuzz.Protocols() {
-		want := must(fuzz.Run(t.Context(), fuzz.Config{Protocol: protocol, Seed: 1}))
+		want := must.Get(fuzz.Run(t.Context(), fuzz.Config{Protocol: protocol, Seed: 1}))
 		if want.Verdict != spec.Holds || want.Cases != 400 || len(want.Coverage) < max(leastLabels[protocol], 1) {
 			t.Fatalf("%s: %+v", protocol, want)
 		}
@@ -45,7 +39,7 @@ func TestOwnImplementationsConformAndEveryBoundaryIsExercised(t *testing.T) {
 				t.Errorf("%s never exercises %q", protocol, label)
 			}
 		}
-		if diff := cmp.Diff(want, must(fuzz.Run(t.Context(), fuzz.Config{Protocol: protocol, Seed: 1, Workers: 3}))); diff != "" {
+		if diff := cmp.Diff(want, must.Get(fuzz.Run(t.Context(), fuzz.Config{Protocol: protocol, Seed: 1, Workers: 3}))); diff != "" {
 			t.Errorf("%s depends on the workers: %s", protocol, diff)
 		}
 	}
@@ -65,7 +59,7 @@ func (w wrapped) Handle(r fuzz.Request) fuzz.Reply {
 
 func TestRefusedShapesAreSkippedAndCounted(t *testing.T) {
 	for most, want := range map[int]spec.Status{3: spec.Holds, 0: spec.Inconclusive} {
-		r := must(fuzz.Run(t.Context(), fuzz.Config{Protocol: "countup", Cases: 40, Adapter: wrapped{must(fuzz.Own("countup")), func(r fuzz.Request, reply *fuzz.Reply) {
+		r := must.Get(fuzz.Run(t.Context(), fuzz.Config{Protocol: "countup", Cases: 40, Adapter: wrapped{must.Get(fuzz.Own("countup")), func(r fuzz.Request, reply *fuzz.Reply) {
 			reply.OK = reply.OK && (r.Op != "init" || len(r.Members) <= most)
 		}}}))
 		if r.Verdict != want || r.Skipped == 0 || r.Cases+r.Skipped != 40 {
@@ -76,13 +70,13 @@ func TestRefusedShapesAreSkippedAndCounted(t *testing.T) {
 
 func TestAnEditedFailureIsRejected(t *testing.T) {
 	setup := setupOf("{protocol: countup, core: {step: 1, max_delay: 3, assets: [{name: a, step: 1}]}}")
-	r := must(fuzz.Run(t.Context(), fuzz.Config{Protocol: "countup", Setup: setup, Adapter: wrapped{must(fuzz.Own("countup")), func(r fuzz.Request, reply *fuzz.Reply) {
+	r := must.Get(fuzz.Run(t.Context(), fuzz.Config{Protocol: "countup", Setup: setup, Adapter: wrapped{must.Get(fuzz.Own("countup")), func(r fuzz.Request, reply *fuzz.Reply) {
 		if r.Name == "core" && reply.Time == 3 {
 			panic("at three")
 		}
 	}}}))
 	var stored bytes.Buffer
-	must(0, r.Failure.WriteTrace(&stored))
+	must.Do(r.Failure.WriteTrace(&stored))
 	for _, c := range [][3]string{
 		{"", "", ""},
 		{`"time":2`, `"time":5`, "trace:9: call 2 is impossible: only the last may deviate"},
@@ -91,7 +85,7 @@ func TestAnEditedFailureIsRejected(t *testing.T) {
 		{`"tick","name":"core"`, `"tick","name":"b"`, "trace:8: call 1 is impossible"},
 		{`{"time":1}`, `{}`, `trace:8: call 1 is malformed: its reply has no "time"`},
 	} {
-		f, err := fuzz.Replay(t.Context(), must(tracefile.Read("trace", strings.NewReader(strings.Replace(stored.String(), c[0], c[1], 1)))), setup)
+		f, err := fuzz.Replay(t.Context(), must.Get(tracefile.Read("trace", strings.NewReader(strings.Replace(stored.String(), c[0], c[1], 1)))), setup)
 		if (c[2] == "" && (err != nil || f.Steps() != 3 || f.Actual != "panic: at three")) || (c[2] != "" && !strings.Contains(fmt.Sprint(err), c[2])) {
 			t.Errorf("%s to %s: got %v, want %s\n%s", c[0], c[1], err, c[2], &stored)
 		}
@@ -126,12 +120,12 @@ func TestExampleAdapters(t *testing.T) {
 	if testing.Short() {
 		t.Skip("builds programs")
 	}
-	drone := setupOf(string(must(os.ReadFile("../examples/hakoniwa/drone.yaml"))))
-	shipped := setupOf(string(must(os.ReadFile("../examples/findings/shipped-guard.yaml"))))
+	drone := setupOf(string(must.Get(os.ReadFile("../examples/hakoniwa/drone.yaml"))))
+	shipped := setupOf(string(must.Get(os.ReadFile("../examples/findings/shipped-guard.yaml"))))
 	for language, command := range examples(t) {
 		run := func(cfg fuzz.Config, flags ...string) *fuzz.Report {
 			cfg.Protocol, cfg.Command = "countup", slices.Concat(command, flags)
-			return must(fuzz.Run(t.Context(), cfg))
+			return must.Get(fuzz.Run(t.Context(), cfg))
 		}
 		if r := run(fuzz.Config{Workers: 2}); r.Verdict != spec.Holds || r.Skipped > 0 {
 			t.Errorf("%s: %+v", language, r)
@@ -150,8 +144,8 @@ func TestExampleAdapters(t *testing.T) {
 			t.Errorf("%s, under its own guard: %+v", language, r)
 		}
 		if language == "python" {
-			for _, setup := range []scenario.Setup{nil, setupOf(string(must(os.ReadFile("../examples/dsaam/robot.yaml"))))} {
-				if r := must(fuzz.Run(t.Context(), fuzz.Config{Protocol: "dsaam", Setup: setup, Cases: 150, Command: []string{"python3", "../examples/adapters/dsaam.py"}})); r.Verdict != spec.Holds || r.Coverage["two inputs tie"]+r.Coverage["a period varies"] == 0 {
+			for _, setup := range []scenario.Setup{nil, setupOf(string(must.Get(os.ReadFile("../examples/dsaam/robot.yaml"))))} {
+				if r := must.Get(fuzz.Run(t.Context(), fuzz.Config{Protocol: "dsaam", Setup: setup, Cases: 150, Command: []string{"python3", "../examples/adapters/dsaam.py"}})); r.Verdict != spec.Holds || r.Coverage["two inputs tie"]+r.Coverage["a period varies"] == 0 {
 					t.Errorf("dsaam: %+v", r)
 				}
 			}
@@ -162,7 +156,7 @@ func TestExampleAdapters(t *testing.T) {
 func TestServeAnswersEachLine(t *testing.T) {
 	var out strings.Builder
 	in := `{"op":"init","members":[{"name":"core","step":10,"max_delay":20},{"name":"a","step":1,"parent":"core"}]}` + "\n" + `{"op":"tick","name":"a"}`
-	must(0, fuzz.Serve(must(fuzz.Own("countup")), io.MultiReader(strings.NewReader(in)), &out))
+	must.Do(fuzz.Serve(must.Get(fuzz.Own("countup")), io.MultiReader(strings.NewReader(in)), &out))
 	if want := `{"ok":true,"supports":["options","membership","snapshot"]}` + "\n" + `{"time":0}` + "\n"; out.String() != want {
 		t.Errorf("got %s", &out)
 	}
@@ -174,7 +168,7 @@ func BenchmarkAdapter(b *testing.B) {
 		b.Run(language, func(b *testing.B) {
 			steps := 0
 			for commands[language] != nil && b.Loop() {
-				steps += must(fuzz.Run(b.Context(), fuzz.Config{Protocol: "countup", Command: commands[language]})).Steps
+				steps += must.Get(fuzz.Run(b.Context(), fuzz.Config{Protocol: "countup", Command: commands[language]})).Steps
 			}
 			b.ReportMetric(float64(steps)/b.Elapsed().Seconds(), "steps/s")
 		})

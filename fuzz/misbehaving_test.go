@@ -16,6 +16,7 @@ import (
 
 	"github.com/taktsim/takt/fuzz"
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/test/must"
 )
 
 func TestAMisbehavingAdapterGetsAClearError(t *testing.T) {
@@ -69,7 +70,7 @@ func TestNoProcessIsLeftOver(t *testing.T) {
 			t.Errorf("%s: %+v, %v", ending, r, err)
 		}
 	}
-	for pid := range strings.FieldsSeq(string(must(os.ReadFile(pids)))) {
+	for pid := range strings.FieldsSeq(string(must.Get(os.ReadFile(pids)))) {
 		for tries := 0; isRunning(t, pid); tries++ {
 			if time.Sleep(10 * time.Millisecond); tries == 500 {
 				t.Fatalf("process %s is still running", pid)

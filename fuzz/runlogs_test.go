@@ -11,9 +11,9 @@ import (
 	"github.com/taktsim/takt/fuzz/audit"
 	"github.com/taktsim/takt/fuzz/internal/suite"
 	"github.com/taktsim/takt/internal/run"
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 var actorOfEvent = regexp.MustCompile(`"(?:node|member)":"[^"]*"`)

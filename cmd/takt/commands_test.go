@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/taktsim/takt/internal/cli"
-	"github.com/taktsim/takt/internal/promise"
+	"github.com/taktsim/takt/test/promise"
 )
 
 func root() *cobra.Command {

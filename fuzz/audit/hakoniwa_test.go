@@ -20,20 +20,14 @@ import (
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
 	"github.com/taktsim/takt/spec/tracefile"
+	"github.com/taktsim/takt/test/must"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func setupOf(source string) scenario.Setup {
-	return must(scenario.Read("scenario", strings.NewReader(source))).Setup
+	return must.Get(scenario.Read("scenario", strings.NewReader(source))).Setup
 }
 
-func text(path string) string { return string(must(os.ReadFile(path))) }
+func text(path string) string { return string(must.Get(os.ReadFile(path))) }
 
 // run audits logs, given as a name and a text each.
 func run(tb testing.TB, source string, namesAndTexts ...string) (*audit.Report, error) {
@@ -49,7 +43,7 @@ func brief(r *audit.Report, err error) string {
 	if _, placed := errors.AsType[*spec.InputError](err); placed {
 		return "error: " + err.Error()
 	}
-	words := []any{must(r, err).Verdict, "lag", r.MaxLag}
+	words := []any{must.Get(r, err).Verdict, "lag", r.MaxLag}
 	if o := r.Offence; o != nil {
 		words = append(words, o.Rule, fmt.Sprintf("%s:%d", o.File, o.Line), "after", o.LastGood, r.Variant, o.Why)
 	}
@@ -71,7 +65,7 @@ func requireTraceReplays(t *testing.T, r *audit.Report) {
 	if err := r.WriteTrace(&stored); err != nil {
 		t.Fatalf("%v: %+v", err, r.Offence)
 	}
-	file := must(tracefile.Read("trace", &stored))
+	file := must.Get(tracefile.Read("trace", &stored))
 	if _, err := fuzz.Replay(t.Context(), file, setupOf(file.Scenario)); err != nil {
 		t.Errorf("%v: %+v", err, r.Offence)
 	}
@@ -86,7 +80,7 @@ func TestRealLogs(t *testing.T) {
 		"stuck":       {"violated lag 10000 deadlock-free b-measure.csv:1", "core at 10000 us and b at 0 us"},
 	} {
 		var logs []string
-		for _, path := range must(filepath.Glob("testdata/hakoniwa-logs/" + name + "/*.csv")) {
+		for _, path := range must.Get(filepath.Glob("testdata/hakoniwa-logs/" + name + "/*.csv")) {
 			logs = append(logs, filepath.Base(path), text(path))
 		}
 		r, err := run(t, text("testdata/hakoniwa-logs/"+name+"/scenario.yaml"), logs...)
@@ -138,7 +132,7 @@ func TestRows(t *testing.T) {
 func TestUnitsAndNames(t *testing.T) {
 	const two = "{protocol: countup, core: {step: 10ms, max_delay: 20ms, assets: [{name: ドローン, step: 10ms}, {name: Café, step: 10ms}]}}"
 	const rows = header + "1, 20000, 10000\n"
-	requireBrief(t, "legacy", brief(run(t, two, must(japanese.ShiftJIS.NewEncoder().String("ドローン-measure.csv")), rows, "logs/caf\xe9-MEASURE (1).csv.gz", rows)), "holds lag 20 [] []")
+	requireBrief(t, "legacy", brief(run(t, two, must.Get(japanese.ShiftJIS.NewEncoder().String("ドローン-measure.csv")), rows, "logs/caf\xe9-MEASURE (1).csv.gz", rows)), "holds lag 20 [] []")
 	requireBrief(t, "one missing", brief(run(t, two, "Cafe\u0301-measure.csv", rows)), "holds", "no log of ドローン")
 	requireBrief(t, "unknown", brief(run(t, pair, "b-measure.csv", rows)), "error: b-measure.csv: its name is not ASSET-measure.csv")
 	requireBrief(t, "headless", brief(run(t, pair, "a.csv", "1, 90, 10\n"+header+"1, 10, 10\n")), "error: a.csv:1: there is no header")
@@ -153,19 +147,19 @@ func TestLogsAreReadHoweverTheyWereSaved(t *testing.T) {
 	}
 	var packed bytes.Buffer
 	w := gzip.NewWriter(&packed)
-	must(io.WriteString(w, clean))
-	must(0, w.Close())
+	must.Get(io.WriteString(w, clean))
+	must.Do(w.Close())
 	for form, c := range map[string]struct {
 		text string
 		line int
 	}{
 		"BOM":          {"\ufeff" + clean, 21},
-		"UTF-16":       {must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(columns("$1\t$2\t$3\r"))), 21},
+		"UTF-16":       {must.Get(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(columns("$1\t$2\t$3\r"))), 21},
 		"CR":           {strings.ReplaceAll(clean, "\n", "\r"), 21},
 		"semicolons":   {"sep=;\n" + columns("$1;$2;$3;;"), 22},
 		"reordered":    {strings.ToUpper(columns(`"$3",x,"$1","$2"`)), 21},
 		"no real-time": {columns("$2,$3"), 21},
-		"title":        {must(japanese.ShiftJIS.NewEncoder().String("計測 2024,,\n,,\n\n")) + strings.Replace(clean, "\n", "\n,,\n", 1), 25},
+		"title":        {must.Get(japanese.ShiftJIS.NewEncoder().String("計測 2024,,\n,,\n\n")) + strings.Replace(clean, "\n", "\n,,\n", 1), 25},
 		"rounded wall": {regexp.MustCompile(`(?m)^1\d+`).ReplaceAllString(clean, "1.79773E+15"), 21},
 		"decimals":     {regexp.MustCompile(`(?m)0$`).ReplaceAllString(clean, "0.0"), 21},
 		"joined":       {clean + clean, 21},

@@ -7,6 +7,7 @@ import (
 
 	"github.com/taktsim/takt/fuzz/audit"
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/test/must"
 )
 
 // formats has a scenario, a header, and the lines for one time and the next.
@@ -28,7 +29,7 @@ func longLog(format string, times int) []byte {
 }
 
 func auditLong(tb testing.TB, format string, log []byte) int64 {
-	r := must(audit.Run(tb.Context(), setupOf(formats[format][0]), []audit.Log{{Name: "a-measure.csv", Reader: bytes.NewReader(log)}}, audit.Options{}))
+	r := must.Get(audit.Run(tb.Context(), setupOf(formats[format][0]), []audit.Log{{Name: "a-measure.csv", Reader: bytes.NewReader(log)}}, audit.Options{}))
 	if r.Verdict != spec.Holds {
 		tb.Fatal(brief(r, nil))
 	}

@@ -19,28 +19,22 @@ import (
 	"github.com/taktsim/takt/impl/countup"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func setupOf(settings string) *scenario.Countup {
-	return must(scenario.Read("test", strings.NewReader("{protocol: countup, "+settings+"}"))).Setup.(*scenario.Countup)
+	return must.Get(scenario.Read("test", strings.NewReader("{protocol: countup, "+settings+"}"))).Setup.(*scenario.Countup)
 }
 
 // synctest.Wait returns only when every goroutine is parked, so a spinning Await would hang it.
 func TestAwaitParksUntilItIsItsTurn(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		tree := must(countup.New(setupOf("core: {step: 2, max_delay: 2, assets: [{name: a, step: 1}]}")))
+		tree := must.Get(countup.New(setupOf("core: {step: 2, max_delay: 2, assets: [{name: a, step: 1}]}")))
 		var waiters sync.WaitGroup
 		for range 3 {
-			waiters.Go(func() { must(tree.Member("a").Await(t.Context())) })
+			waiters.Go(func() { must.Get(tree.Member("a").Await(t.Context())) })
 		}
 		for _, want := range []spec.Ticks{0, 2, 3} {
 			if synctest.Wait(); tree.Member("a").Time() != want {
@@ -54,7 +48,7 @@ func TestAwaitParksUntilItIsItsTurn(t *testing.T) {
 
 func TestAStalledAwaitNamesTheCause(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		tree := must(countup.New(setupOf(`report: tail, core: {step: 1, max_delay: 1, assets: [{name: a, step: 1}],
+		tree := must.Get(countup.New(setupOf(`report: tail, core: {step: 1, max_delay: 1, assets: [{name: a, step: 1}],
 		  federates: [{name: site, step: 1, max_delay: 5, assets: [{name: arm, step: 1}]}]}`)))
 		for _, name := range []string{"core", "a", "site"} {
 			tree.Member(name).Countup()
@@ -71,23 +65,23 @@ func TestAStalledAwaitNamesTheCause(t *testing.T) {
 
 func TestLeavingEndsADeadlockAndWakesEveryone(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		tree := must(countup.New(setupOf("core: {step: 4, max_delay: 7}")))
-		asset := must(tree.Root().Join("a", 6))
+		tree := must.Get(countup.New(setupOf("core: {step: 4, max_delay: 7}")))
+		asset := must.Get(tree.Root().Join("a", 6))
 		tree.Root().Countup()
 		if stall := asset.Stall(); !stall.Deadlock {
 			t.Fatalf("got %v", stall)
 		}
 		var waiters sync.WaitGroup
-		waiters.Go(func() { must(tree.Root().Await(t.Context())) })
+		waiters.Go(func() { must.Get(tree.Root().Await(t.Context())) })
 		waiters.Go(func() {
 			if _, err := asset.Await(t.Context()); !errors.Is(err, countup.ErrLeft) {
 				t.Errorf("got %v", err)
 			}
 		})
 		synctest.Wait()
-		must(0, asset.Leave())
+		must.Do(asset.Leave())
 		waiters.Wait()
-		if again := must(tree.Root().Join("a", 1)); again.Time() != 8 || asset.Time() != 0 || asset.Leave() == nil || tree.Member("a") != again {
+		if again := must.Get(tree.Root().Join("a", 1)); again.Time() != 8 || asset.Time() != 0 || asset.Leave() == nil || tree.Member("a") != again {
 			t.Errorf("the new a is at %d, and the old at %d", again.Time(), asset.Time())
 		}
 	})
@@ -95,7 +89,7 @@ func TestLeavingEndsADeadlockAndWakesEveryone(t *testing.T) {
 
 func TestMisuseIsAnError(t *testing.T) {
 	setup := setupOf("core: {step: 1, max_delay: 2, assets: [{name: a, step: 1}]}")
-	tree := must(countup.New(setup))
+	tree := must.Get(countup.New(setup))
 	second := func(_ any, err error) error { return err }
 	for want, err := range map[string]error{
 		"is taken":             second(tree.Root().Join("a", 1)),
@@ -104,7 +98,7 @@ func TestMisuseIsAnError(t *testing.T) {
 		"only an asset":        tree.Root().Leave(),
 		`no run has "a" at 5`:  second(countup.Restore(countup.State{Setup: *setup, Clocks: []spec.Ticks{4, 5}})),
 		"one clock for each":   second(countup.Restore(countup.State{Setup: *setup})),
-		"a clock would pass 2": second(must(countup.Restore(countup.State{Setup: *setup, Clocks: []spec.Ticks{spec.MaxTicks, spec.MaxTicks}})).Root().Await(t.Context())),
+		"a clock would pass 2": second(must.Get(countup.Restore(countup.State{Setup: *setup, Clocks: []spec.Ticks{spec.MaxTicks, spec.MaxTicks}})).Root().Await(t.Context())),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -113,9 +107,9 @@ func TestMisuseIsAnError(t *testing.T) {
 }
 
 func TestTheSlowestSimulatorSetsThePaceAndIsBlamed(t *testing.T) {
-	sim := must(countup.NewSimulation(setupOf(`core: {step: 10, max_delay: 30, interval: 5,
+	sim := must.Get(countup.NewSimulation(setupOf(`core: {step: 10, max_delay: 30, interval: 5,
 	  assets: [{name: quick, step: 10, interval: 5}, {name: slow, step: 10, interval: 40}]}`), 1))
-	must(0, sim.Run(t.Context(), 10_000))
+	must.Do(sim.Run(t.Context(), 10_000))
 	s := sim.State()
 	// The root is at 10,000 once slow has taken 997 steps, and counts up 5 later.
 	if slow := s.Tallies[2]; s.Wall != 997*40+5 || slow.MaxLag != 30 || slow.Retained != 0 || slow.HeldOthers < (s.Tallies[0].Retained+s.Tallies[1].Retained)*9/10 {
@@ -126,10 +120,10 @@ func TestTheSlowestSimulatorSetsThePaceAndIsBlamed(t *testing.T) {
 func TestASimulationDependsOnItsSeedAndNotOnItsPauses(t *testing.T) {
 	setup := setupOf("jitter: 30%, core: {step: 3, max_delay: 9, assets: [{step: 1}, {step: 5}], federates: [{step: 2, max_delay: 6, assets: [{step: 4}]}]}")
 	run := func(seed uint64, pause spec.Ticks) countup.SimulationState {
-		sim := must(countup.NewSimulation(setup, seed))
+		sim := must.Get(countup.NewSimulation(setup, seed))
 		for until := pause; until <= 3000; until += pause {
-			must(0, sim.Run(t.Context(), until))
-			sim = must(countup.RestoreSimulation(sim.State()))
+			must.Do(sim.Run(t.Context(), until))
+			sim = must.Get(countup.RestoreSimulation(sim.State()))
 		}
 		return sim.State()
 	}
@@ -141,7 +135,7 @@ func TestASimulationDependsOnItsSeedAndNotOnItsPauses(t *testing.T) {
 
 // crowd returns the members of a flat tree, in the order of one round of countups.
 func crowd(assets int, shuffled bool) []*countup.Member {
-	tree := must(countup.New(setupOf(fmt.Sprintf("core: {step: 1, max_delay: 4, assets: [{name: a, step: 1, count: %d}]}", assets))))
+	tree := must.Get(countup.New(setupOf(fmt.Sprintf("core: {step: 1, max_delay: 4, assets: [{name: a, step: 1, count: %d}]}", assets))))
 	members := []*countup.Member{tree.Root()}
 	for i := range assets {
 		members = append(members, tree.Member(fmt.Sprint("a-", i+1)))

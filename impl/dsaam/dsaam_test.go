@@ -14,6 +14,7 @@ import (
 	"github.com/taktsim/takt/impl/dsaam"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -30,12 +31,12 @@ func (s script) Consume(n *node, m *message) error { return s(n, m, false) }
 func (s script) Emit(n *node, m *message) error    { return s(n, m, true) }
 
 func setupOf(flows string) *scenario.DSAAM {
-	return must(scenario.Read("test", strings.NewReader("{protocol: dsaam, flows: ["+flows+"]}"))).Setup.(*scenario.DSAAM)
+	return must.Get(scenario.Read("test", strings.NewReader("{protocol: dsaam, flows: ["+flows+"]}"))).Setup.(*scenario.DSAAM)
 }
 
 func systemOf(flows string, s script) *dsaam.System[int] {
 	setup := setupOf(flows)
-	return must(dsaam.New(setup, slices.Repeat([]dsaam.Handler[int]{s}, len(setup.Nodes))))
+	return must.Get(dsaam.New(setup, slices.Repeat([]dsaam.Handler[int]{s}, len(setup.Nodes))))
 }
 
 func idle(*node, *message, bool) error { return nil }
@@ -50,7 +51,7 @@ func TestTiesHaveOneOrder(t *testing.T) {
 			}
 			return nil
 		})
-	must(0, system.Run(t.Context(), 1, 1))
+	must.Do(system.Run(t.Context(), 1, 1))
 	if diff := cmp.Diff([]string{"3 true", "1 false", "2 false", "0 true"}, calls); diff != "" {
 		t.Error(diff)
 	}
@@ -76,8 +77,8 @@ func TestEventsArriveInOrderAtTheirTimes(t *testing.T) {
 		}
 		return nil
 	})
-	must(0, system.Node(0).Raise(1, 0, 4))
-	must(0, system.Run(t.Context(), 100, 1))
+	must.Do(system.Node(0).Raise(1, 0, 4))
+	must.Do(system.Run(t.Context(), 100, 1))
 	if diff := cmp.Diff([]string{"0:4", "33:2", "33:3", "47:1"}, arrived); diff != "" {
 		t.Error(diff)
 	}
@@ -112,8 +113,8 @@ func TestABrokenContractNamesTheFlow(t *testing.T) {
 			}
 		}
 	}
-	sink := must(dsaam.NewNode[int](setupOf(flows), 1, script(idle)))
-	must(sink.Emit())
+	sink := must.Get(dsaam.NewNode[int](setupOf(flows), 1, script(idle)))
+	must.Get(sink.Emit())
 	if err := sink.Consume(&message{Time: 2, Next: 4}); err == nil || !strings.Contains(err.Error(), `flow "pose" at node "b", at time 0: this timestamp was promised`) {
 		t.Errorf("a skipped message gives %v", err)
 	}
@@ -204,13 +205,13 @@ func fourNodes() (*dsaam.System[[2]float64], []planet) {
 	for i := range planets {
 		planets[i].position, handlers = [2]float64{float64(i), 1}, append(handlers, &planets[i])
 	}
-	return must(dsaam.New(setupOf(strings.Join(flows, ",")), handlers)), planets
+	return must.Get(dsaam.New(setupOf(strings.Join(flows, ",")), handlers)), planets
 }
 
 func TestDeliveryAllocatesNothing(t *testing.T) {
 	system, _ := fourNodes()
 	until := spec.Ticks(0)
-	if n := testing.AllocsPerRun(3, func() { until += 10_000; must(0, system.Run(t.Context(), until, 1)) }); n > 30 {
+	if n := testing.AllocsPerRun(3, func() { until += 10_000; must.Do(system.Run(t.Context(), until, 1)) }); n > 30 {
 		t.Errorf("%v allocations for 53,000 messages", n)
 	}
 }
@@ -220,7 +221,7 @@ func BenchmarkFourNodes(b *testing.B) {
 		b.Run(fmt.Sprint(workers, "-workers"), func(b *testing.B) {
 			system, planets := fourNodes()
 			for until := spec.Ticks(100_000); b.Loop(); until += 100_000 {
-				must(0, system.Run(b.Context(), until, workers))
+				must.Do(system.Run(b.Context(), until, workers))
 			}
 			consumed := 0
 			for _, p := range planets {

@@ -8,6 +8,7 @@ import (
 	"github.com/taktsim/takt/impl/dsaam"
 	"github.com/taktsim/takt/impl/snapshot"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
 )
 
 // room warms by what its heater last sent.
@@ -41,7 +42,7 @@ func (t *thermostat) Emit(_ *dsaam.Node[float64], m *dsaam.Message[float64]) err
 
 // Two simulators run at their own rates, are saved halfway, and go on from the snapshot.
 func Example() {
-	sc := must(scenario.Read("heating.yaml", strings.NewReader(`
+	sc := must.Get(scenario.Read("heating.yaml", strings.NewReader(`
 protocol: dsaam
 flows:
   - {name: temperature, from: room, to: [thermostat], period: 1s}
@@ -55,22 +56,15 @@ flows:
 	}
 
 	first := saved{Room: room{Celsius: 15}}
-	system := must(dsaam.New(setup, []dsaam.Handler[float64]{&first.Room, &first.Thermostat}))
-	must(0, system.Run(context.Background(), must(setup.Time.Parse("30s")), 1))
+	system := must.Get(dsaam.New(setup, []dsaam.Handler[float64]{&first.Room, &first.Thermostat}))
+	must.Do(system.Run(context.Background(), must.Get(setup.Time.Parse("30s")), 1))
 	first.System = system.State()
-	data := must(snapshot.Marshal(&first))
+	data := must.Get(snapshot.Marshal(&first))
 
 	var second saved
-	must(0, snapshot.Unmarshal(data, &second))
-	system = must(dsaam.Restore(setup, []dsaam.Handler[float64]{&second.Room, &second.Thermostat}, second.System))
-	must(0, system.Run(context.Background(), must(setup.Time.Parse("1min")), 2))
+	must.Do(snapshot.Unmarshal(data, &second))
+	system = must.Get(dsaam.Restore(setup, []dsaam.Handler[float64]{&second.Room, &second.Thermostat}, second.System))
+	must.Do(system.Run(context.Background(), must.Get(setup.Time.Parse("1min")), 2))
 	fmt.Println(first.Room.Celsius, second.Room.Celsius)
 	// Output: 22.5 20
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
 }

@@ -16,16 +16,10 @@ import (
 
 	"github.com/taktsim/takt/impl/grid"
 	"github.com/taktsim/takt/impl/snapshot"
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/test/seeded"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 type (
 	entity     = grid.Entity[float64, uint64, string]
@@ -53,7 +47,7 @@ func start(setup *scenario.Grid, logic grid.Logic[float64, uint64, string], opts
 	for i := range entities {
 		entities[i] = entity{ID: 10 - 3*i, At: setup.Start(1, i), Attributes: float64(i)}
 	}
-	return must(grid.New(setup, 1, entities, logic, opts))
+	return must.Get(grid.New(setup, 1, entities, logic, opts))
 }
 
 func entitiesOf(sim *simulation, keep func(*entity) bool) (entities []entity) {
@@ -83,10 +77,10 @@ func TestUnmarkedCellsAreThoseOfAnUnshardedRun(t *testing.T) {
 		for saved := rapid.IntRange(0, 12).Draw(t, "saved"); sim.Now() < setup.Until; {
 			if sim.Now() == saved {
 				var state grid.State[float64, uint64, string]
-				must(0, snapshot.Unmarshal(must(snapshot.Marshal(new(sim.State()))), &state))
-				sim = must(grid.Restore(setup, state, chaos, grid.Options{Workers: 3}))
+				must.Do(snapshot.Unmarshal(must.Get(snapshot.Marshal(new(sim.State()))), &state))
+				sim = must.Get(grid.Restore(setup, state, chaos, grid.Options{Workers: 3}))
 			}
-			must(0, errors.Join(sim.Step(), truth.Step(), unsaved.Step()))
+			must.Do(errors.Join(sim.Step(), truth.Step(), unsaved.Step()))
 			if sim.Effort() != unsaved.Effort() {
 				t.Fatalf("a checkpoint changes the effort from %+v to %+v", unsaved.Effort(), sim.Effort())
 			}
@@ -115,9 +109,9 @@ func TestACorrectionRerunsOnlyWhatSawAChange(t *testing.T) {
 		entities = append(entities, entity{ID: id, At: image.Pt(x, 0)})
 	}
 	calls := map[int]int{}
-	sim := must(grid.New(setup, 1, entities, func(t *turn) { calls[t.ID]++ }, grid.Options{Workers: 1}))
+	sim := must.Get(grid.New(setup, 1, entities, func(t *turn) { calls[t.ID]++ }, grid.Options{Workers: 1}))
 	for range 4 {
-		must(0, sim.Step())
+		must.Do(sim.Step())
 	}
 	// Generations 1 and 2 were evaluated without the neighbour.
 	if want := map[int]int{0: 6, 1: 6, 2: 4, 3: 4, 4: 4}; !reflect.DeepEqual(calls, want) || sim.Effort() != (grid.Effort{Rerun: 4, Reused: 6}) {
@@ -129,7 +123,7 @@ func TestInconsistencySpreadsOneCellAStepUntilTheHistoryIsFull(t *testing.T) {
 	setup := &scenario.Grid{Shards: image.Pt(2, 1), Cells: image.Pt(5, 1), Radius: 3, Until: 9, History: 3, Runs: 1}
 	sim := start(setup, chaos, grid.Options{Drops: func(t scenario.Transmission) bool { return t.From == 0 && t.Step > 0 && !t.Ack }})
 	for _, want := range []string{"..........", ".....1....", "....121...", "...12321.."} {
-		must(0, sim.Step())
+		must.Do(sim.Step())
 		got := []byte("..........")
 		for cell, age := range sim.Marks() {
 			got[cell.X] = byte('0' + age)
@@ -147,7 +141,7 @@ func TestInconsistencySpreadsOneCellAStepUntilTheHistoryIsFull(t *testing.T) {
 // healsTo has an entity's state show whether it saw its neighbour, across a border that is cut for a time.
 func healsTo[S comparable](alone, together S) S {
 	setup := &scenario.Grid{Shards: image.Pt(2, 1), Cells: image.Pt(1, 1), Radius: 30, Until: 9, History: 9, Runs: 1, Partitions: []scenario.Partition{{Shards: []int{0}, Until: 4}}}
-	sim := must(grid.New(setup, 1, []grid.Entity[int, S, int]{{At: image.Pt(28, 0)}, {ID: 1, At: image.Pt(32, 0)}}, func(t *grid.Turn[int, S, int]) {
+	sim := must.Get(grid.New(setup, 1, []grid.Entity[int, S, int]{{At: image.Pt(28, 0)}, {ID: 1, At: image.Pt(32, 0)}}, func(t *grid.Turn[int, S, int]) {
 		if t.Step == 1 {
 			t.State = []S{alone, together}[len(t.Neighbours)]
 		} else {
@@ -156,7 +150,7 @@ func healsTo[S comparable](alone, together S) S {
 		}
 	}, grid.Options{}))
 	for range 6 {
-		must(0, sim.Step())
+		must.Do(sim.Step())
 	}
 	return slices.Collect(sim.Entities())[0].State
 }
@@ -179,7 +173,7 @@ func TestMisuseIsRefused(t *testing.T) {
 			t.Errorf("%v are taken", entities)
 		}
 	}
-	sim := must(grid.New(setup, 1, []entity{{}, {ID: 1, At: image.Pt(99, 99)}}, func(t *turn) { panic(fmt.Sprint("sent ", t.Send(1, ""))) }, grid.Options{}))
+	sim := must.Get(grid.New(setup, 1, []entity{{}, {ID: 1, At: image.Pt(99, 99)}}, func(t *turn) { panic(fmt.Sprint("sent ", t.Send(1, ""))) }, grid.Options{}))
 	if err := sim.Step(); err == nil || !strings.Contains(err.Error(), "sent false") {
 		t.Error(err)
 	}
@@ -199,12 +193,12 @@ func BenchmarkStep(b *testing.B) {
 			setup := &scenario.Grid{Shards: image.Pt(4, 4), Cells: image.Pt(side, side), Radius: 60, Entities: entities, Until: 1, History: 100, Runs: 1}
 			sim := start(setup, chaos, grid.Options{Workers: 1})
 			for range 10 {
-				must(0, sim.Step())
+				must.Do(sim.Step())
 			}
 			early := heap()
 			for b.Loop() {
 				for range 100 {
-					must(0, sim.Step())
+					must.Do(sim.Step())
 				}
 			}
 			b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(100*b.N*entities), "ns/entity")

@@ -6,9 +6,9 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/splitmix"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 func TestTheAgendaIsASortedList(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/taktsim/takt/impl/pdes"
-	"github.com/taktsim/takt/internal/seeded"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 func TestAnAssignmentIsASnapshot(t *testing.T) {

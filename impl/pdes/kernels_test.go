@@ -16,18 +16,12 @@ import (
 
 	"github.com/taktsim/takt/impl/pdes"
 	"github.com/taktsim/takt/impl/snapshot"
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 // clerk has one of each kind of state that rolls back.
 type clerk struct {
@@ -101,17 +95,17 @@ func TestEveryKernelGivesTheSequentialResult(t *testing.T) {
 		const until = 60
 		lps, lookahead, seed := rapid.IntRange(1, 9).Draw(t, "lps"), spec.Ticks(rapid.IntRange(0, 2).Draw(t, "lookahead")), rapid.Uint64().Draw(t, "seed")
 		var want, got []string
-		reference := must(pdes.New(office(lps, lookahead, &want), seed, pdes.Options{Measure: true}))
-		must(0, reference.Run(t.Context(), until))
+		reference := must.Get(pdes.New(office(lps, lookahead, &want), seed, pdes.Options{Measure: true}))
+		must.Do(reference.Run(t.Context(), until))
 
 		model := office(lps, lookahead, &got)
-		state := must(pdes.New(model, seed, pdes.Options{})).State()
+		state := must.Get(pdes.New(model, seed, pdes.Options{})).State()
 		var sim *pdes.Simulation[clerk, int]
 		for _, stop := range []spec.Ticks{20, 40, until} {
 			var restored pdes.State[clerk, int]
-			must(0, snapshot.Unmarshal(must(snapshot.Marshal(&state)), &restored))
+			must.Do(snapshot.Unmarshal(must.Get(snapshot.Marshal(&state)), &restored))
 			opts := drawOptions(t, lps)
-			sim = must(pdes.Restore(model, restored, opts))
+			sim = must.Get(pdes.Restore(model, restored, opts))
 			ctx, cancel := context.WithCancel(t.Context())
 			if stop < until && rapid.Bool().Draw(t, "interrupts") {
 				cancel()
@@ -156,7 +150,7 @@ func TestEveryKernelReportsTheFirstFault(t *testing.T) {
 					panic("unlucky")
 				}
 			}
-			err := must(pdes.New(model, seed, opts)).Run(t.Context(), 50)
+			err := must.Get(pdes.New(model, seed, opts)).Run(t.Context(), 50)
 			return append(log, fmt.Sprint(err)), panics
 		}
 		want, _ := run(pdes.Options{})
@@ -186,7 +180,7 @@ func TestTiesGoByDepthThenSenderThenSending(t *testing.T) {
 		},
 		Output: func(_ int, _ spec.Ticks, name string) { order = append(order, name) },
 	}
-	if must(0, must(pdes.New(model, 1, pdes.Options{})).Run(t.Context(), 6)); !slices.Equal(order, []string{"relay", "b1", "b2", "c", "deeper"}) {
+	if must.Do(must.Get(pdes.New(model, 1, pdes.Options{})).Run(t.Context(), 6)); !slices.Equal(order, []string{"relay", "b1", "b2", "c", "deeper"}) {
 		t.Error(order)
 	}
 }
@@ -212,15 +206,15 @@ func TestBreachesAreNamed(t *testing.T) {
 			},
 			Handle: func(lp *lp, c *clerk, _ int) { handle(lp, c) },
 		}
-		sim := must(pdes.New(model, 1, pdes.Options{Verify: true}))
+		sim := must.Get(pdes.New(model, 1, pdes.Options{Verify: true}))
 		err := sim.Run(t.Context(), 10)
 		if _, isFault := errors.AsType[*pdes.Fault](err); !isFault || !strings.Contains(err.Error(), want) || !errors.Is(sim.Run(t.Context(), 20), err) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
 	var verified, plain []string
-	must(0, must(pdes.New(office(3, 1, &verified), 1, pdes.Options{Verify: true})).Run(t.Context(), 20))
-	if must(0, must(pdes.New(office(3, 1, &plain), 1, pdes.Options{})).Run(t.Context(), 20)); !slices.Equal(verified, plain) {
+	must.Do(must.Get(pdes.New(office(3, 1, &verified), 1, pdes.Options{Verify: true})).Run(t.Context(), 20))
+	if must.Do(must.Get(pdes.New(office(3, 1, &plain), 1, pdes.Options{})).Run(t.Context(), 20)); !slices.Equal(verified, plain) {
 		t.Error("verifying changes the result")
 	}
 }
@@ -228,7 +222,7 @@ func TestBreachesAreNamed(t *testing.T) {
 func TestTimeMustPass(t *testing.T) {
 	spin := func(lp *lp, _ *int) { lp.Send(0, 0, 0) }
 	model := pdes.Model[int, int]{LPs: 1, Init: spin, Handle: func(lp *lp, s *int, _ int) { spin(lp, s) }}
-	if err := must(pdes.New(model, 1, pdes.Options{})).Run(t.Context(), 1); err == nil || !strings.Contains(err.Error(), "without time passing") {
+	if err := must.Get(pdes.New(model, 1, pdes.Options{})).Run(t.Context(), 1); err == nil || !strings.Contains(err.Error(), "without time passing") {
 		t.Error(err)
 	}
 }
@@ -248,7 +242,7 @@ func TestASourceCannotRunAway(t *testing.T) {
 				lp.Send(lp.ID(), spec.Ticks(20-19*lp.ID()), 0)
 			},
 		}
-		must(0, must(pdes.New(model, 1, pdes.Options{Kernel: kernel, Workers: 2, Window: window, Interleave: 1})).Run(t.Context(), 20*events))
+		must.Do(must.Get(pdes.New(model, 1, pdes.Options{Kernel: kernel, Workers: 2, Window: window, Interleave: 1})).Run(t.Context(), 20*events))
 		if lead/20 > 20*window {
 			t.Errorf("%s: the source led by %d events", kernel, lead/20)
 		}
@@ -265,14 +259,14 @@ func TestWhatCannotMigrateIsNamed(t *testing.T) {
 		},
 	}
 	opts := pdes.Options{Kernel: pdes.Conservative, Workers: 2, Migrate: func(spec.Ticks) []int { return []int{1, 0} }}
-	if err := must(pdes.New(model, 1, opts)).Run(t.Context(), 5); err == nil || !strings.Contains(err.Error(), "cannot migrate") || !strings.Contains(err.Error(), "callback") {
+	if err := must.Get(pdes.New(model, 1, opts)).Run(t.Context(), 5); err == nil || !strings.Contains(err.Error(), "cannot migrate") || !strings.Contains(err.Error(), "callback") {
 		t.Error(err)
 	}
 }
 
 func TestAHandlerThatEndsItsGoroutineEndsTheRun(t *testing.T) {
 	model := pdes.Model[int, int]{LPs: 2, Lookahead: 1, Init: func(lp *lp, _ *int) { lp.Send(1, 1, 0) }, Handle: func(*lp, *int, int) { runtime.Goexit() }}
-	if err := must(pdes.New(model, 1, pdes.Options{Kernel: pdes.Optimistic, Workers: 2})).Run(t.Context(), 5); err == nil || !strings.Contains(err.Error(), "stopped short") {
+	if err := must.Get(pdes.New(model, 1, pdes.Options{Kernel: pdes.Optimistic, Workers: 2})).Run(t.Context(), 5); err == nil || !strings.Contains(err.Error(), "stopped short") {
 		t.Error(err)
 	}
 }

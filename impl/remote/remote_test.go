@@ -17,25 +17,19 @@ import (
 	"github.com/taktsim/takt/internal/broker"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func setupOf[S any](source string) *S {
-	return any(must(scenario.Read("scenario", strings.NewReader(source))).Setup).(*S)
+	return any(must.Get(scenario.Read("scenario", strings.NewReader(source))).Setup).(*S)
 }
 
 // serve starts a server, and returns a way to connect to it.
 func serve(tb testing.TB) func() *nats.Conn {
-	server := must(broker.Serve(broker.ServerOptions{}))
+	server := must.Get(broker.Serve(broker.ServerOptions{}))
 	tb.Cleanup(server.Close)
 	return func() *nats.Conn {
-		conn := must(broker.Client{URL: server.ClientURL()}.Connect(tb.Context()))
+		conn := must.Get(broker.Client{URL: server.ClientURL()}.Connect(tb.Context()))
 		tb.Cleanup(conn.Close)
 		return conn
 	}
@@ -78,7 +72,7 @@ func TestRunsShareAServerAndNamesStayData(t *testing.T) {
 	for run, until := range map[string]spec.Ticks{"one": 100, ">": 200, "one.hello": 302} {
 		for name, last := range map[string]spec.Ticks{"*": until, "a.> b": spec.MaxTicks, "a%2E%3E%20b": spec.MaxTicks} {
 			parts.Go(func() {
-				clocks, err := drive(t.Context(), must(join(t, connect(), awkward, name, remote.Options{Run: run})), name, last)
+				clocks, err := drive(t.Context(), must.Get(join(t, connect(), awkward, name, remote.Options{Run: run})), name, last)
 				if err != nil || clocks["*"] != until || clocks["a.> b"] != until/3*3 || clocks["a%2E%3E%20b"] != until {
 					t.Errorf("%s of %s: %v, %v", name, run, clocks, err)
 				}
@@ -91,7 +85,7 @@ func TestRunsShareAServerAndNamesStayData(t *testing.T) {
 func TestAStrangerIsRefusedAndTheRunGoesOn(t *testing.T) {
 	t.Parallel()
 	connect := serve(t)
-	asset := must(join(t, connect(), pair, "a", remote.Options{}))
+	asset := must.Get(join(t, connect(), pair, "a", remote.Options{}))
 	for want, c := range map[string][2]string{`"a" is already claimed`: {pair, "a"}, "differ in their scenario": {strings.Replace(pair, "6", "7", 1), "core"}} {
 		part, err := join(t, connect(), c[0], c[1], remote.Options{})
 		if err == nil {
@@ -104,7 +98,7 @@ func TestAStrangerIsRefusedAndTheRunGoesOn(t *testing.T) {
 	_, err := join(t, connect(), pair, "b", remote.Options{})
 	requireError(t, err, `no member or node "b"`)
 	go func() {
-		_, _ = drive(t.Context(), must(join(t, connect(), pair, "core", remote.Options{})), "core", 30)
+		_, _ = drive(t.Context(), must.Get(join(t, connect(), pair, "core", remote.Options{})), "core", 30)
 	}()
 	if clocks, err := drive(t.Context(), asset, "a", spec.MaxTicks); err != nil || clocks["a"] != 30 {
 		t.Errorf("%v, %v", clocks, err)
@@ -113,14 +107,14 @@ func TestAStrangerIsRefusedAndTheRunGoesOn(t *testing.T) {
 
 func TestAPartThatNeverAppearsIsNamed(t *testing.T) {
 	t.Parallel()
-	_, err := drive(t.Context(), must(join(t, serve(t)(), pair, "core", remote.Options{JoinTimeout: time.Second})), "core", 30)
+	_, err := drive(t.Context(), must.Get(join(t, serve(t)(), pair, "core", remote.Options{JoinTimeout: time.Second})), "core", 30)
 	requireError(t, err, `"a" has not appeared for 1s`)
 }
 
 func TestAPartThatClosesStopsTheOthersWithItsCause(t *testing.T) {
 	t.Parallel()
 	connect := serve(t)
-	core, asset := must(join(t, connect(), pair, "core", remote.Options{})), must(join(t, connect(), pair, "a", remote.Options{}))
+	core, asset := must.Get(join(t, connect(), pair, "core", remote.Options{})), must.Get(join(t, connect(), pair, "a", remote.Options{}))
 	asset.Close(errors.New("out of fuel"))
 	_, err := drive(t.Context(), core, "core", 30)
 	requireError(t, err, `"a" stopped: out of fuel`)
@@ -144,16 +138,16 @@ func TestMalformedMessagesAreReportedAndWrongOnesStopTheRun(t *testing.T) {
 	t.Parallel()
 	for update, want := range map[string]string{`{"id":"x","time":999}`: `"a" broke (a.1)`, `{"id":"x","time":4}`: `"a" is at 4, but its step is 3`} {
 		connect, notices := serve(t), make(chan string, 100)
-		core := must(join(t, connect(), pair, "core", remote.Options{Notify: func(text string) { notices <- text }}))
+		core := must.Get(join(t, connect(), pair, "core", remote.Options{Notify: func(text string) { notices <- text }}))
 		junk := connect()
 		for _, m := range [][2]string{{"hello.y", "{"}, {"hello.y", "{}"}, {"clock.a", `{"id":"x","time":-1}`}} {
-			must(0, junk.Publish("takt.default."+m[0], []byte(m[1])))
+			must.Do(junk.Publish("takt.default."+m[0], []byte(m[1])))
 			if got := <-notices; !strings.Contains(got, `dropped a malformed message on "takt.default.`+m[0]) {
 				t.Errorf("%v: %s", m, got)
 			}
 		}
 		for range 3 {
-			must(core.Member("core").Await(t.Context()))
+			must.Get(core.Member("core").Await(t.Context()))
 		}
 		go impostor(t, junk, `"names":["a"],"step":3`, [2]string{"clock.a", update})
 		_, err := drive(t.Context(), core, "core", 30)
@@ -231,11 +225,11 @@ func TestASourceWithoutCreditSendsOneBuffer(t *testing.T) {
 func startSink(t *testing.T) (*nats.Conn, string, <-chan error) {
 	connect := serve(t)
 	conn, done := connect(), make(chan error)
-	hellos := must(conn.SubscribeSync("takt.default.hello.*"))
-	must(0, conn.Flush())
+	hellos := must.Get(conn.SubscribeSync("takt.default.hello.*"))
+	must.Do(conn.Flush())
 	go func() { done <- runNode(t, connect(), "b", &relay{}, 20) }()
 	var hello struct{ Scenario string }
-	must(0, json.Unmarshal(must(hellos.NextMsg(time.Minute)).Data, &hello))
+	must.Do(json.Unmarshal(must.Get(hellos.NextMsg(time.Minute)).Data, &hello))
 	return conn, hello.Scenario, done
 }
 
@@ -252,6 +246,6 @@ func TestAMalformedFrameStopsTheRun(t *testing.T) {
 func TestASourceThatIsDoneAndDiesIsNamedWhileItsMessagesAreMissing(t *testing.T) {
 	t.Parallel()
 	conn, scenarioHash, done := startSink(t)
-	must(0, conn.Publish("takt.default.hello.x", []byte(`{"version":1,"id":"x","state":"done","names":["a"],"scenario":"`+scenarioHash+`"}`)))
+	must.Do(conn.Publish("takt.default.hello.x", []byte(`{"version":1,"id":"x","state":"done","names":["a"],"scenario":"`+scenarioHash+`"}`)))
 	requireError(t, <-done, `"a" has been silent`)
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/taktsim/takt/impl/remote"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
 )
 
 const payloadSize = 16
@@ -21,17 +22,17 @@ const payloadSize = 16
 func plainRate(connect func() *nats.Conn) float64 {
 	const messages = 2_000_000
 	publisher, subscriber, received, all := connect(), connect(), 0, make(chan struct{})
-	sub := must(subscriber.Subscribe("plain", func(*nats.Msg) {
+	sub := must.Get(subscriber.Subscribe("plain", func(*nats.Msg) {
 		if received++; received == messages {
 			close(all)
 		}
 	}))
 	defer func() { _ = sub.Unsubscribe() }()
-	must(0, sub.SetPendingLimits(-1, -1))
-	must(0, subscriber.Flush())
+	must.Do(sub.SetPendingLimits(-1, -1))
+	must.Do(subscriber.Flush())
 	start, payload := time.Now(), make([]byte, payloadSize)
 	for range messages {
-		must(0, publisher.Publish("plain", payload))
+		must.Do(publisher.Publish("plain", payload))
 	}
 	<-all
 	return messages / time.Since(start).Seconds()
@@ -94,7 +95,7 @@ func BenchmarkFlow(b *testing.B) {
 		var parts sync.WaitGroup
 		for _, name := range setup.Nodes {
 			parts.Go(func() {
-				must(remote.RunDSAAM(b.Context(), connect(), remote.DSAAM[[2]uint64]{
+				must.Get(remote.RunDSAAM(b.Context(), connect(), remote.DSAAM[[2]uint64]{
 					Setup: setup, Handlers: map[string]dsaam.Handler[[2]uint64]{name: watch}, Until: spec.Ticks(watch.all), Codec: binaryCodec,
 				}, remote.Options{}))
 			})
@@ -107,11 +108,11 @@ func BenchmarkFlow(b *testing.B) {
 func BenchmarkCountup(b *testing.B) {
 	besidePlainNATS(b, "countups/s", func(b *testing.B, connect func() *nats.Conn, delay int, watch *stopwatch) {
 		source := fmt.Sprintf("{protocol: countup, core: {step: 1, max_delay: %d, assets: [{name: a, step: 1}]}}", delay)
-		core, asset := must(join(b, connect(), source, "core", remote.Options{})), must(join(b, connect(), source, "a", remote.Options{}))
+		core, asset := must.Get(join(b, connect(), source, "core", remote.Options{})), must.Get(join(b, connect(), source, "a", remote.Options{}))
 		asset.Observe = func(string, spec.Ticks) { watch.count() }
 		var parts sync.WaitGroup
-		parts.Go(func() { must(drive(b.Context(), core, "core", spec.Ticks(watch.all))) })
-		must(drive(b.Context(), asset, "a", spec.MaxTicks))
+		parts.Go(func() { must.Get(drive(b.Context(), core, "core", spec.Ticks(watch.all))) })
+		must.Get(drive(b.Context(), asset, "a", spec.MaxTicks))
 		parts.Wait()
 	})
 }

@@ -22,15 +22,9 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/taktsim/takt/impl/snapshot"
-	"github.com/taktsim/takt/internal/seeded"
+	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/test/seeded"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 type robot struct {
 	name   string
@@ -106,11 +100,11 @@ func requireSameWorld(t *testing.T, w *world) {
 func TestSharedAndCyclicReferencesAreKept(t *testing.T) {
 	original, path := newWorld(), filepath.Join(t.TempDir(), "world")
 	original.Cache = func() {}
-	must(0, snapshot.Save(path, original, examples...))
+	must.Do(snapshot.Save(path, original, examples...))
 	var restored world
-	must(0, snapshot.Load(path, &restored, examples...))
+	must.Do(snapshot.Load(path, &restored, examples...))
 	requireSameWorld(t, &restored)
-	if !bytes.Equal(must(os.ReadFile(path)), must(snapshot.Marshal(newWorld(), examples...))) {
+	if !bytes.Equal(must.Get(os.ReadFile(path)), must.Get(snapshot.Marshal(newWorld(), examples...))) {
 		t.Error("equal states give different bytes")
 	}
 }
@@ -118,7 +112,7 @@ func TestSharedAndCyclicReferencesAreKept(t *testing.T) {
 // Each format version has a file here, which must stay readable.
 func TestGoldenFiles(t *testing.T) {
 	var restored world
-	must(0, snapshot.Load("testdata/version-1.snap", &restored, examples...))
+	must.Do(snapshot.Load("testdata/version-1.snap", &restored, examples...))
 	requireSameWorld(t, &restored)
 }
 
@@ -161,7 +155,7 @@ func TestAnyGraphKeepsItsShape(t *testing.T) {
 				pool[i], g.Entry = vertex{Next: &window()[0], Window: window(), Number: &window()[0].Value}, &window()[0]
 			}
 		}
-		must(0, snapshot.Unmarshal(must(snapshot.Marshal(&g)), &restored))
+		must.Do(snapshot.Unmarshal(must.Get(snapshot.Marshal(&g)), &restored))
 		if !slices.Equal(shape(&g), shape(&restored)) {
 			t.Fatalf("%v became %v", shape(&g), shape(&restored))
 		}
@@ -173,8 +167,8 @@ func TestALongListNeedsNoDeepRecursion(t *testing.T) {
 	for i := range 100_000 {
 		head.Next = &vertex{Value: i, Next: head.Next}
 	}
-	data := must(snapshot.Marshal(&head))
-	must(0, snapshot.Unmarshal(data, &restored))
+	data := must.Get(snapshot.Marshal(&head))
+	must.Do(snapshot.Unmarshal(data, &restored))
 	length := 0
 	for v := restored.Next; v != nil; v = v.Next {
 		length++
@@ -185,7 +179,7 @@ func TestALongListNeedsNoDeepRecursion(t *testing.T) {
 }
 
 func TestFieldsMayBeAddedAndReorderedButNotLost(t *testing.T) {
-	data := must(snapshot.Marshal(&struct{ A, B int }{1, 2}))
+	data := must.Get(snapshot.Marshal(&struct{ A, B int }{1, 2}))
 	var wider struct{ C, B, A int }
 	if err := snapshot.Unmarshal(data, &wider); err != nil || wider.A != 1 || wider.B != 2 {
 		t.Errorf("got %+v, %v", wider, err)
@@ -218,7 +212,7 @@ func TestWhatCannotBeSavedIsNamed(t *testing.T) {
 }
 
 func TestDamageIsRefusedByName(t *testing.T) {
-	data := must(snapshot.Marshal(newWorld(), examples...))
+	data := must.Get(snapshot.Marshal(newWorld(), examples...))
 	load := func(data []byte) error { return snapshot.Unmarshal(data, &world{}, examples...) }
 	for i := range data {
 		flipped := slices.Clone(data)
@@ -260,7 +254,7 @@ func TestAClaimedLengthCannotCauseAHugeAllocation(t *testing.T) {
 }
 
 func FuzzUnmarshal(f *testing.F) {
-	data := must(snapshot.Marshal(newWorld(), examples...))
+	data := must.Get(snapshot.Marshal(newWorld(), examples...))
 	f.Add(data[18 : len(data)-8])
 	f.Fuzz(func(t *testing.T, values []byte) {
 		var w world
@@ -278,7 +272,7 @@ func TestATypeThatMovesToAnotherFieldIsRefused(t *testing.T) {
 		X int64
 		C number
 	}
-	data := must(snapshot.Marshal(&struct {
+	data := must.Get(snapshot.Marshal(&struct {
 		A, B, X int64
 		C       number
 	}{1, 3, 99, 5}))
@@ -293,16 +287,16 @@ func TestLargeFieldsThatAreLeftOutStillLoad(t *testing.T) {
 		Scratch [4096]byte `snapshot:"-"`
 	}
 	var restored []item
-	if err := snapshot.Unmarshal(must(snapshot.Marshal(new(make([]item, 1000)))), &restored); err != nil || len(restored) != 1000 {
+	if err := snapshot.Unmarshal(must.Get(snapshot.Marshal(new(make([]item, 1000)))), &restored); err != nil || len(restored) != 1000 {
 		t.Errorf("%d items, with error %v", len(restored), err)
 	}
 }
 
 func TestTimesKeepTheirZone(t *testing.T) {
-	for _, zone := range []*time.Location{must(time.LoadLocation("Europe/Berlin")), time.UTC, time.FixedZone("ship", 5400)} {
+	for _, zone := range []*time.Location{must.Get(time.LoadLocation("Europe/Berlin")), time.UTC, time.FixedZone("ship", 5400)} {
 		var restored time.Time
 		winter := time.Date(2024, 1, 1, 12, 0, 0, 0, zone)
-		must(0, snapshot.Unmarshal(must(snapshot.Marshal(&winter)), &restored))
+		must.Do(snapshot.Unmarshal(must.Get(snapshot.Marshal(&winter)), &restored))
 		if got, want := restored.AddDate(0, 6, 0).String(), winter.AddDate(0, 6, 0).String(); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}

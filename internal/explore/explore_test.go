@@ -16,16 +16,10 @@ import (
 
 	"github.com/taktsim/takt/internal/explore"
 	"github.com/taktsim/takt/internal/page"
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/test/seeded"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 // trail is a state that every step of its history shows in.
 type trail struct{ Hash uint32 }
@@ -39,7 +33,7 @@ func newSession(dir string) explore.Session {
 			s.Hash = s.Hash*31 + by
 		}}
 	}
-	sys := must(spec.Compile(spec.Model[trail]{
+	sys := must.Get(spec.Compile(spec.Model[trail]{
 		Init: func() trail { return trail{} },
 		Actions: []spec.Action[trail]{
 			mix("a", 1, func(*trail) bool { return true }), mix("b", 2, func(s *trail) bool { return s.Hash%3 == 1 }),
@@ -52,8 +46,8 @@ func newSession(dir string) explore.Session {
 }
 
 func where(s explore.Session) (events int64, state string) {
-	view := must(s.View(""))
-	return must(strconv.ParseInt(view.Events, 10, 64)), view.Actors[0].State
+	view := must.Get(s.View(""))
+	return must.Get(strconv.ParseInt(view.Events, 10, 64)), view.Actors[0].State
 }
 
 func TestUndoReturnsToTheStateOfThatStep(t *testing.T) {
@@ -68,7 +62,7 @@ func TestUndoReturnsToTheStateOfThatStep(t *testing.T) {
 		marks := []mark{{0, "0"}}
 		for range 12 {
 			if rapid.Bool().Draw(t, "forward") {
-				must(s.Play(rapid.SampledFrom([]int{1, 4095, 4096, 4097, 10_000}).Draw(t, "steps")))
+				must.Get(s.Play(rapid.SampledFrom([]int{1, 4095, 4096, 4097, 10_000}).Draw(t, "steps")))
 				events, state := where(s)
 				marks = append(marks, mark{events, state})
 				continue
@@ -76,13 +70,13 @@ func TestUndoReturnsToTheStateOfThatStep(t *testing.T) {
 			now := marks[len(marks)-1]
 			marks = marks[:rapid.IntRange(1, len(marks)).Draw(t, "back to")]
 			want := marks[len(marks)-1]
-			must(0, s.Undo(now.events-want.events))
+			must.Do(s.Undo(now.events - want.events))
 			if events, state := where(s); (mark{events, state}) != want {
 				t.Fatalf("at %d with %s, want %v", events, state, want)
 			}
 		}
 	})
-	if left := must(os.ReadDir(dir)); len(left) > 0 {
+	if left := must.Get(os.ReadDir(dir)); len(left) > 0 {
 		t.Errorf("files are left: %v", left)
 	}
 }
@@ -99,14 +93,14 @@ func TestMemoryStaysFlatOverTenMillionSteps(t *testing.T) {
 	}
 	s := newSession(t.TempDir())
 	defer s.Close()
-	must(s.Play(100_000))
+	must.Get(s.Play(100_000))
 	before := heap()
 	_, early := where(s)
-	must(s.Play(9_900_000))
+	must.Get(s.Play(9_900_000))
 	if grown := heap() - before; grown > 200_000 {
 		t.Errorf("the heap grew by %d bytes", grown)
 	}
-	must(0, s.Undo(9_900_000))
+	must.Do(s.Undo(9_900_000))
 	if events, state := where(s); events != 100_000 || state != early {
 		t.Errorf("undone to %d with %s, want %s", events, state, early)
 	}
@@ -116,18 +110,18 @@ func TestALostHistoryFileIsAClearError(t *testing.T) {
 	for _, damage := range []func(path string) error{os.Remove, func(path string) error { return os.Truncate(path, 100) }} {
 		dir := t.TempDir()
 		s := newSession(dir)
-		must(s.Play(20_000))
+		must.Get(s.Play(20_000))
 		_, state := where(s)
-		path := must(filepath.Glob(filepath.Join(dir, "*")))[0]
-		must(0, damage(path))
+		path := must.Get(filepath.Glob(filepath.Join(dir, "*")))[0]
+		must.Do(damage(path))
 		if err := s.Undo(15_000); err == nil || !strings.Contains(err.Error(), path+" is lost or damaged") {
 			t.Errorf("undo says %v", err)
 		}
 		if events, now := where(s); events != 20_000 || now != state {
 			t.Errorf("the failed undo went to %d", events)
 		}
-		must(0, s.Undo(1<<62))
-		must(s.Play(20_000))
+		must.Do(s.Undo(1 << 62))
+		must.Get(s.Play(20_000))
 		s.Close()
 	}
 }

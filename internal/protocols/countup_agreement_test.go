@@ -8,11 +8,12 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/taktsim/takt/check"
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/model/countup"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
 	"github.com/taktsim/takt/spec/theorem"
+	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 // genTree draws a tree of up to six members, with delays near the point where it
@@ -86,7 +87,7 @@ func TestEnginesAgreeOnGeneratedTrees(t *testing.T) {
 }
 
 func hangs(t tb, setup *scenario.Countup) bool {
-	r := must(check.Exhaustive(t.Context(), must(countup.New(setup)), check.Options{Workers: 1}))
+	r := must.Get(check.Exhaustive(t.Context(), must.Get(countup.New(setup)), check.Options{Workers: 1}))
 	return r.Finding("deadlock-free").Status == spec.Violated
 }
 
@@ -118,8 +119,8 @@ func TestConfirmationByTheoremMatchesExecution(t *testing.T) {
 	seen := seeded.Tally{}
 	seeded.Check(t, 2000, func(t *rapid.T) {
 		setup := genTree(t)
-		sys := must(spec.Compile(must(countup.New(setup))))
-		for _, f := range must(theorem.Countup(setup)).Findings {
+		sys := must.Get(spec.Compile(must.Get(countup.New(setup))))
+		for _, f := range must.Get(theorem.Countup(setup)).Findings {
 			if f.Trace == nil || len(f.Trace.Schedule) == 0 {
 				continue
 			}
@@ -148,6 +149,6 @@ func TestConfirmationByTheoremMatchesExecution(t *testing.T) {
 // everyone else, the actor's action stays as it was, and can be taken first or last.
 func TestCountupDependsKeepsItsContract(t *testing.T) {
 	seeded.Check(t, 1000, func(t *rapid.T) {
-		requireDependsContract(t, must(spec.Compile(must(countup.New(genTree(t))))))
+		requireDependsContract(t, must.Get(spec.Compile(must.Get(countup.New(genTree(t))))))
 	})
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/taktsim/takt/model/countup"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
 )
 
 type countupAction = spec.Action[countup.Clocks]
@@ -36,8 +37,8 @@ func TestSearchesCatchBrokenCountupRules(t *testing.T) {
 		"an asset never runs":               {guard(4, func(countup.Clocks) bool { return false }), "progress"},
 		"an asset oversteps":                {func(a []countupAction) { a[2].Effect = func(c *countup.Clocks) { (*c)[2] += 5 } }, "a.3"},
 	} {
-		d := must(defineCountup(parse(soundTree).Setup.(*scenario.Countup)))
-		if got := decide(t, must(subject.New(d)), "exhaustive").Result.Verdict(); got != spec.Holds {
+		d := must.Get(defineCountup(parse(soundTree).Setup.(*scenario.Countup)))
+		if got := decide(t, must.Get(subject.New(d)), "exhaustive").Result.Verdict(); got != spec.Holds {
 			t.Fatalf("the sound tree is %v", got)
 		}
 		d.Model.Actions = slices.Clone(d.Model.Actions)
@@ -51,7 +52,7 @@ func TestSearchesCatchBrokenCountupRules(t *testing.T) {
 			}
 			return sound(c, i, dst)
 		}
-		s := must(subject.New(d))
+		s := must.Get(subject.New(d))
 		for _, engine := range []string{"exhaustive", "reduced", "random"} {
 			r := decide(t, s, engine).Result
 			if r.Finding(broken.property).Status != spec.Violated {
@@ -65,7 +66,7 @@ func TestSearchesCatchBrokenCountupRules(t *testing.T) {
 // The theorems read a scenario and not the model, so the broken rule that they can
 // be given is the shipped guard.
 func TestProofCatchesTheShippedGuard(t *testing.T) {
-	s := must(Open(parse(strings.Replace(soundTree, "countup,", "countup, guard: current,", 1))))
+	s := must.Get(Open(parse(strings.Replace(soundTree, "countup,", "countup, guard: current,", 1))))
 	r := decide(t, s, "proof").Result
 	if r.Finding("c.3").Status != spec.Violated {
 		t.Errorf("proof finds only %q", violatedIn(r))
@@ -74,9 +75,9 @@ func TestProofCatchesTheShippedGuard(t *testing.T) {
 }
 
 func TestProofRefusesATraceThatTheModelCannotFollow(t *testing.T) {
-	d := must(defineCountup(parse(strings.Replace(soundTree, "max_delay: 4", "max_delay: 3", 1)).Setup.(*scenario.Countup)))
+	d := must.Get(defineCountup(parse(strings.Replace(soundTree, "max_delay: 4", "max_delay: 3", 1)).Setup.(*scenario.Countup)))
 	d.Model.Actions[0].Guard = func(*countup.Clocks) bool { return true }
-	_, err := must(subject.New(d)).Check(t.Context(), subject.Request{Engine: "proof"})
+	_, err := must.Get(subject.New(d)).Check(t.Context(), subject.Request{Engine: "proof"})
 	if err == nil || !strings.Contains(err.Error(), "a theorem and the model disagree") {
 		t.Errorf("got %v", err)
 	}

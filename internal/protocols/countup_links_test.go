@@ -6,10 +6,11 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/taktsim/takt/check"
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/model/countup"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 func TestDelayedLinksChangeNoVerdict(t *testing.T) {
@@ -19,8 +20,8 @@ func TestDelayedLinksChangeNoVerdict(t *testing.T) {
 		if len(setup.Members) > 4 {
 			return
 		}
-		instant := must(check.Exhaustive(t.Context(), must(countup.New(setup)), check.Options{Workers: 1}))
-		delayed := must(check.Exhaustive(t.Context(), must(countup.NewLinked(setup)), check.Options{Workers: 1}))
+		instant := must.Get(check.Exhaustive(t.Context(), must.Get(countup.New(setup)), check.Options{Workers: 1}))
+		delayed := must.Get(check.Exhaustive(t.Context(), must.Get(countup.NewLinked(setup)), check.Options{Workers: 1}))
 		for i, f := range instant.Findings {
 			if tally.Add(f.Name, f.Status); delayed.Findings[i].Status != f.Status || f.Status == spec.Inconclusive {
 				t.Fatalf("%s is %s, but with delays %s:\n%s", f.Name, f.Status, delayed.Findings[i].Status, setup.YAML())
@@ -37,16 +38,16 @@ func TestDelayedLinksChangeNoVerdict(t *testing.T) {
 func TestLinksNeedTheHighestUpdateAndRepetition(t *testing.T) {
 	setup := parse("{protocol: countup, core: {step: 1, max_delay: 2, assets: [{name: a, step: 1}]}}").Setup.(*scenario.Countup)
 	verdicts := func(m spec.Model[countup.Linked]) [2]spec.Status {
-		r := must(check.Exhaustive(t.Context(), m, check.Options{}))
+		r := must.Get(check.Exhaustive(t.Context(), m, check.Options{}))
 		return [2]spec.Status{r.Finding("c.3").Status, r.Finding("progress").Status}
 	}
-	overwriting := must(countup.NewLinked(setup))
+	overwriting := must.Get(countup.NewLinked(setup))
 	overwriting.Actions = append(overwriting.Actions, spec.Action[countup.Linked]{
 		Name: "an old update overwrites", Actor: "a → core",
 		Guard:  func(s *countup.Linked) bool { return s.Clocks[0]-s.Up[1] < 3 },
 		Effect: func(s *countup.Linked) { s.Up[1]-- },
 	})
-	unrepeated := must(countup.NewLinked(setup))
+	unrepeated := must.Get(countup.NewLinked(setup))
 	unrepeated.Actions[3].Guard = func(s *countup.Linked) bool { return s.Up[1]+2 < s.Clocks[1] }
 	for name, m := range map[string]spec.Model[countup.Linked]{"overwriting": overwriting, "the last two updates are lost": unrepeated} {
 		if got := verdicts(m); got != [2]spec.Status{spec.Holds, spec.Violated} {

@@ -8,6 +8,7 @@ import (
 	"github.com/taktsim/takt/check"
 	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/test/must"
 )
 
 // fleet returns 100,000 assets with steps of 1001 to 101000 us, spread over 1,111
@@ -52,7 +53,7 @@ func TestAHundredThousandAssetsAreDecidedByProof(t *testing.T) {
 		t.Skip("large")
 	}
 	for _, f := range fleets {
-		s := must(Open(parse(fleet(f.options, f.maxDelay))))
+		s := must.Get(Open(parse(fleet(f.options, f.maxDelay))))
 		c := decide(t, s, "auto")
 		if !strings.HasPrefix(c.Summary, "1,111 cores and 100,000 assets in 5 tiers") || c.Result.Engine != "proof" || c.Result.Verdict() != f.verdict {
 			t.Errorf("%s: %s: %v by %s", f.name, c.Summary, c.Result.Verdict(), c.Result.Engine)
@@ -69,14 +70,14 @@ func BenchmarkHundredThousandAssets(b *testing.B) {
 		source := fleet(f.options, f.maxDelay)
 		b.Run(f.name, func(b *testing.B) {
 			for b.Loop() {
-				decide(b, must(Open(parse(source))), "auto")
+				decide(b, must.Get(Open(parse(source))), "auto")
 			}
 		})
 	}
 }
 
 func TestALateHangIsAScheduleThatReplays(t *testing.T) {
-	s := must(Open(parse("{protocol: countup, core: {step: 1000000007, max_delay: 2000000015, assets: [{step: 1000000010}]}}")))
+	s := must.Get(Open(parse("{protocol: countup, core: {step: 1000000007, max_delay: 2000000015, assets: [{step: 1000000010}]}}")))
 	c := decide(t, s, "auto")
 	// The lag left after k steps of the core is -3k mod s, and a standoff needs s - 1.
 	const coreSteps = 666_666_674 / 2
@@ -88,7 +89,7 @@ func TestALateHangIsAScheduleThatReplays(t *testing.T) {
 }
 
 func TestAHangBeyondAnyClockIsStillAViolation(t *testing.T) {
-	s := must(Open(parse("{protocol: countup, core: {step: 1000000000007, max_delay: 2000000000015, assets: [{step: 1000000000010}]}}")))
+	s := must.Get(Open(parse("{protocol: countup, core: {step: 1000000000007, max_delay: 2000000000015, assets: [{step: 1000000000010}]}}")))
 	f := decide(t, s, "proof").Result.Finding("deadlock-free")
 	if f.Status != spec.Violated || f.Trace != nil || !strings.Contains(f.Reason, "core and asset-1 block each other") {
 		t.Errorf("got %+v", f)
@@ -100,25 +101,25 @@ func TestProofLeavesOpenWhatItsBudgetDoesNotReach(t *testing.T) {
 	  {step: 1, max_delay: 1, assets: [{step: 1}]},
 	  {step: 3, max_delay: 1, federates: [{step: 1, max_delay: 3, assets: [{step: 3}]}]}]}}`
 	for delay, want := range map[int]spec.Status{60: spec.Violated, 6_000_000: spec.Inconclusive} {
-		if got := decide(t, must(Open(parse(fmt.Sprintf(tree, delay)))), "proof").Result.Finding("c.5").Status; got != want {
+		if got := decide(t, must.Get(Open(parse(fmt.Sprintf(tree, delay)))), "proof").Result.Finding("c.5").Status; got != want {
 			t.Errorf("max_delay %d: c.5 is %v, want %v", delay, got, want)
 		}
 	}
 }
 
 func TestASearchKeepsAViolationWhoseTraceOverflows(t *testing.T) {
-	s := must(Open(parse(fmt.Sprintf("{protocol: countup, core: {step: %d, max_delay: %d, assets: [{step: %d}]}}", 33<<54, 63<<54, 32<<54))))
+	s := must.Get(Open(parse(fmt.Sprintf("{protocol: countup, core: {step: %d, max_delay: %d, assets: [{step: %d}]}}", 33<<54, 63<<54, 32<<54))))
 	if f := decide(t, s, "exhaustive").Result.Finding("deadlock-free"); f.Status != spec.Violated || f.Trace != nil || !strings.Contains(f.Reason, "2^62") {
 		t.Errorf("got %+v", f)
 	}
 }
 
 func TestAMemoryLimitIsReachedAlikeByAnyNumberOfWorkers(t *testing.T) {
-	s := must(Open(parse(`{protocol: countup, core: {step: 1, max_delay: 100, assets: [{step: 1, count: 20}],
+	s := must.Get(Open(parse(`{protocol: countup, core: {step: 1, max_delay: 100, assets: [{step: 1, count: 20}],
 	  federates: [{step: 1, max_delay: 100, assets: [{step: 1, count: 600}]}]}}`)))
 	counts := map[int64]bool{}
 	for workers := range 8 {
-		counts[must(s.Check(t.Context(), subject.Request{Engine: "exhaustive", Options: check.Options{Workers: workers, Memory: 1 << 20}})).Result.States] = true
+		counts[must.Get(s.Check(t.Context(), subject.Request{Engine: "exhaustive", Options: check.Options{Workers: workers, Memory: 1 << 20}})).Result.States] = true
 	}
 	if len(counts) != 1 {
 		t.Errorf("the counts of states are %v", counts)

@@ -8,12 +8,13 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/taktsim/takt/check"
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/model/dsaam"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
 	"github.com/taktsim/takt/spec/theorem"
+	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 // genSystem draws flows of every kind among a few nodes, connected or not, and
@@ -64,7 +65,7 @@ func genSystem(t *rapid.T, mostNodes, mostFlows int) *scenario.DSAAM {
 
 // searchSmall returns the exhaustive result, and skips a system that is too large.
 func searchSmall(t *rapid.T, model spec.Model[dsaam.State]) *spec.Result {
-	r := must(check.Exhaustive(t.Context(), model, check.Options{Workers: 1, MaxStates: 20_000}))
+	r := must.Get(check.Exhaustive(t.Context(), model, check.Options{Workers: 1, MaxStates: 20_000}))
 	if r.States > 20_000 {
 		t.Skip("too large")
 	}
@@ -77,7 +78,7 @@ func TestEnginesAgreeOnGeneratedTopologies(t *testing.T) {
 	seeded.Check(t, 500, func(t *rapid.T) {
 		setup := genSystem(t, 4, 4)
 		s := openSetup("dsaam", setup)
-		want := searchSmall(t, must(dsaam.New(setup)))
+		want := searchSmall(t, must.Get(dsaam.New(setup)))
 		requireReplays(t, s, want)
 		for _, engine := range []string{"proof", "reduced", "auto", "random"} {
 			got := decide(t, s, engine).Result
@@ -101,14 +102,14 @@ func TestStaticCircuitAnalysisMatchesSearch(t *testing.T) {
 	seen := seeded.Tally{}
 	seeded.Check(t, 500, func(t *rapid.T) {
 		setup := genSystem(t, 3, 4)
-		model := must(dsaam.New(setup))
-		circuits := must(theorem.DSAAM(setup)).Circuits
+		model := must.Get(dsaam.New(setup))
+		circuits := must.Get(theorem.DSAAM(setup)).Circuits
 		if hangs := searchSmall(t, model).Finding("progress").Status == spec.Violated; hangs != (len(circuits) > 0) {
 			t.Fatalf("the analysis names %v, but the search says hangs: %v", circuits, hangs)
 		} else if !hangs {
 			return
 		}
-		first, sys := circuits[0], must(spec.Compile(model))
+		first, sys := circuits[0], must.Get(spec.Compile(model))
 		waitsAt := func(s *dsaam.State, n int) spec.Ticks {
 			if node := s.Nodes[n]; node.Vertex == dsaam.Co {
 				return s.Inputs[node.M].T
@@ -128,7 +129,7 @@ func TestStaticCircuitAnalysisMatchesSearch(t *testing.T) {
 			},
 		}}
 		model.Packing.Ranges[len(model.Packing.Ranges)-1].Max = int64(first.Time) + 40
-		r := must(check.Exhaustive(t.Context(), model, check.Options{Workers: 1}))
+		r := must.Get(check.Exhaustive(t.Context(), model, check.Options{Workers: 1}))
 		if r.Finding("sooner").Status == spec.Holds || r.Finding("then").Status != spec.Holds {
 			t.Fatalf("%+v: %+v", first, r.Findings)
 		}
@@ -159,7 +160,7 @@ func withAbsoluteTime(p *spec.Packing[dsaam.State]) *spec.Packing[dsaam.State] {
 func TestFollowingTheAdviceCuresEveryCircuit(t *testing.T) {
 	seeded.Check(t, 500, func(t *rapid.T) {
 		setup := genSystem(t, 5, 12)
-		c := must(openSetup("dsaam", setup).Check(t.Context(), subject.Request{Engine: "proof", Only: []string{"progress"}}))
+		c := must.Get(openSetup("dsaam", setup).Check(t.Context(), subject.Request{Engine: "proof", Only: []string{"progress"}}))
 		for _, advice := range c.Claims[0].Advice {
 			flow := &setup.Flows[slices.IndexFunc(setup.Flows, func(f scenario.Flow) bool { return f.Name == advice.Of })]
 			if advice.Key == "kind" {
@@ -194,8 +195,8 @@ func TestSchedulesThatTheTheoremAllowsCanBeExecuted(t *testing.T) {
 			messages = append(messages, counts)
 		}
 		trace := dsaam.Schedule(setup, messages)
-		status := confirmDSAAM(setup, must(theorem.DSAAM(setup)), trace)
-		err := must(spec.Compile(must(dsaam.New(setup)))).Follow(t.Context(), trace, nil)
+		status := confirmDSAAM(setup, must.Get(theorem.DSAAM(setup)), trace)
+		err := must.Get(spec.Compile(must.Get(dsaam.New(setup)))).Follow(t.Context(), trace, nil)
 		if (status == spec.Holds && err != nil) || status == spec.Violated {
 			t.Fatalf("the theorem says %v of %v, and execution %v", status, messages, err)
 		}
@@ -206,6 +207,6 @@ func TestSchedulesThatTheTheoremAllowsCanBeExecuted(t *testing.T) {
 
 func TestDSAAMDependsKeepsItsContract(t *testing.T) {
 	seeded.Check(t, 2000, func(t *rapid.T) {
-		requireDependsContract(t, must(spec.Compile(must(dsaam.New(genSystem(t, 4, 5))))))
+		requireDependsContract(t, must.Get(spec.Compile(must.Get(dsaam.New(genSystem(t, 4, 5))))))
 	})
 }

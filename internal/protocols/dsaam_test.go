@@ -12,11 +12,12 @@ import (
 	"github.com/taktsim/takt/model/dsaam"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
 )
 
 func text(c *report.Check) string {
 	var out strings.Builder
-	must(0, c.WriteText(&out, report.Style{}))
+	must.Do(c.WriteText(&out, report.Style{}))
 	return out.String()
 }
 
@@ -45,12 +46,12 @@ func TestBreakingEachOfTheFourRulesIsCaught(t *testing.T) {
 			}
 		}},
 	} {
-		d := must(defineDSAAM(parse(sound).Setup.(*scenario.DSAAM)))
-		if got := decide(t, must(subject.New(d)), "exhaustive").Result.Verdict(); got != spec.Holds {
+		d := must.Get(defineDSAAM(parse(sound).Setup.(*scenario.DSAAM)))
+		if got := decide(t, must.Get(subject.New(d)), "exhaustive").Result.Verdict(); got != spec.Holds {
 			t.Fatalf("the sound system is %v", got)
 		}
 		broken.edit(&d.Model.Actions[slices.IndexFunc(d.Model.Actions, func(a spec.Action[dsaam.State]) bool { return a.Name == broken.action })])
-		s := must(subject.New(d))
+		s := must.Get(subject.New(d))
 		for _, engine := range []string{"exhaustive", "reduced", "random"} {
 			c := decide(t, s, engine)
 			f := c.Result.Finding(broken.rule)
@@ -87,7 +88,7 @@ func TestAStarvedNodeGetsALasso(t *testing.T) {
 
 func TestAnEventCircuitNeedsSomeLookahead(t *testing.T) {
 	for lookahead, want := range map[int]spec.Status{0: spec.Violated, 1: spec.Holds, 5: spec.Holds} {
-		s := must(Open(parse(fmt.Sprintf(`{protocol: dsaam, flows: [{from: a, to: [b], kind: event, lookahead: 0},
+		s := must.Get(Open(parse(fmt.Sprintf(`{protocol: dsaam, flows: [{from: a, to: [b], kind: event, lookahead: 0},
 		  {from: b, to: [a], kind: event, lookahead: %d}, {from: a, to: [c], period: 2}]}`, lookahead))))
 		for _, engine := range []string{"proof", "exhaustive"} {
 			if got := decide(t, s, engine).Result.Verdict(); got != want {
@@ -98,19 +99,19 @@ func TestAnEventCircuitNeedsSomeLookahead(t *testing.T) {
 }
 
 func TestALookaheadLetsASourceRespondAheadOfItsTurn(t *testing.T) {
-	m := must(dsaam.New(parse("{protocol: dsaam, flows: [{from: a, to: [b], kind: event, lookahead: 5}, {from: c, to: [a], period: 1}]}").Setup.(*scenario.DSAAM)))
+	m := must.Get(dsaam.New(parse("{protocol: dsaam, flows: [{from: a, to: [b], kind: event, lookahead: 5}, {from: c, to: [a], period: 1}]}").Setup.(*scenario.DSAAM)))
 	m.Properties = []spec.Property[dsaam.State]{
 		{Name: "ahead", Kind: spec.Sometimes, Holds: func(s *dsaam.State) bool { return s.Inputs[0].T == s.Inputs[1].T+5 }},
 		{Name: "not too far", Holds: func(s *dsaam.State) bool { return s.Inputs[0].T <= s.Inputs[1].T+5 }},
 		{Name: "early", Kind: spec.Sometimes, Holds: func(s *dsaam.State) bool { return s.Nodes[0].Vertex == dsaam.Em && s.S[0] > s.Inputs[1].T }},
 	}
-	if c := decide(t, must(subject.New(subject.Definition[dsaam.State]{Model: m})), "exhaustive"); c.Result.Verdict() != spec.Holds {
+	if c := decide(t, must.Get(subject.New(subject.Definition[dsaam.State]{Model: m})), "exhaustive"); c.Result.Verdict() != spec.Holds {
 		t.Error(text(c))
 	}
 }
 
 func TestRoundedRatesMeetLate(t *testing.T) {
-	s := must(Open(parse(`{protocol: dsaam, flows: [{name: x, from: a, to: [b], period: 16666667ns, kind: observation},
+	s := must.Get(Open(parse(`{protocol: dsaam, flows: [{name: x, from: a, to: [b], period: 16666667ns, kind: observation},
 	  {name: y, from: b, to: [a], period: 33333333ns, start: 1ms, kind: observation}]}`)))
 	c := decide(t, s, "auto")
 	// 16666667 k = 1000000 + 33333333 j first holds for k = 2000000 and j = 1000000.
@@ -146,7 +147,7 @@ var swarms = []struct {
 
 func TestAThousandNodesAreDecidedByProof(t *testing.T) {
 	for _, w := range swarms {
-		s := must(Open(parse(swarm(w.sensing, w.talking))))
+		s := must.Get(Open(parse(swarm(w.sensing, w.talking))))
 		c := decide(t, s, "auto")
 		if requireDecided(t, c.Result); !strings.HasPrefix(c.Summary, "1,000 nodes") || c.Result.Engine != "proof" || c.Result.Verdict() != w.verdict {
 			t.Errorf("%s:\n%s", w.name, text(c))
@@ -162,7 +163,7 @@ func BenchmarkThousandNodes(b *testing.B) {
 		source := swarm(w.sensing, w.talking)
 		b.Run(w.name, func(b *testing.B) {
 			for b.Loop() {
-				decide(b, must(Open(parse(source))), "auto")
+				decide(b, must.Get(Open(parse(source))), "auto")
 			}
 		})
 	}
@@ -172,10 +173,10 @@ func TestGraphvizDrawsAnyNameAsText(t *testing.T) {
 	if _, err := exec.LookPath("dot"); err != nil {
 		t.Skip("Graphviz is not installed")
 	}
-	s := must(Open(parse(`{protocol: dsaam, flows: [{name: '</b>&>];', from: '<script>', to: ['\N', '}'], period: [1, 2]},
+	s := must.Get(Open(parse(`{protocol: dsaam, flows: [{name: '</b>&>];', from: '<script>', to: ['\N', '}'], period: [1, 2]},
 	  {from: '}', to: ['<script>'], kind: event, lookahead: 2}]}`)))
 	cmd := exec.CommandContext(t.Context(), "dot", "-Tsvg")
-	cmd.Stdin = strings.NewReader(must(s.Export("dot"))["diagrams.dot"])
+	cmd.Stdin = strings.NewReader(must.Get(s.Export("dot"))["diagrams.dot"])
 	svg, err := cmd.CombinedOutput()
 	for _, want := range []string{"&lt;script&gt;</text>", `>\N</text>`, "&lt;/b&gt;&amp;&gt;];", "(response)"} {
 		if err != nil || !strings.Contains(string(svg), want) {
@@ -185,7 +186,7 @@ func TestGraphvizDrawsAnyNameAsText(t *testing.T) {
 }
 
 func TestASourceThatNothingDrivesServesAllItsSinks(t *testing.T) {
-	s := must(Open(parse("{protocol: dsaam, flows: [{from: a, to: b, kind: event, lookahead: 1}, {from: a, to: c, kind: event, lookahead: 2}]}")))
+	s := must.Get(Open(parse("{protocol: dsaam, flows: [{from: a, to: b, kind: event, lookahead: 1}, {from: a, to: c, kind: event, lookahead: 2}]}")))
 	if r := decide(t, s, "exhaustive").Result; r.Verdict() != spec.Holds {
 		t.Errorf("got %+v", r)
 	}
@@ -197,7 +198,7 @@ func TestSeveralPeriodsWithLargeTimes(t *testing.T) {
 		"{from: a, to: b, kind: observation, period: [16666667ns, 33333333ns]}, {from: b, to: a, kind: observation, period: 10ms, start: 1ms}": "deadlock-free progress",
 		"{from: a, to: b, kind: observation, period: [16666667ns, 33333333ns, 20000003ns]}, {from: b, to: a, kind: observation, period: 10ms}": "deadlock-free progress",
 	} {
-		s := must(Open(parse("{protocol: dsaam, flows: [" + flows + "]}")))
+		s := must.Get(Open(parse("{protocol: dsaam, flows: [" + flows + "]}")))
 		if r := decide(t, s, "proof").Result; violatedIn(r) != want || r.Finding(strings.Fields(want)[0]).Trace == nil {
 			t.Errorf("%s: %+v", flows, r)
 		}
@@ -214,7 +215,7 @@ func TestAGridOfObservationsIsDecided(t *testing.T) {
 				}
 			}
 		}
-		if got := decide(t, must(Open(parse("protocol: dsaam\nflows:\n"+flows.String()))), "proof").Result.Verdict(); got != want {
+		if got := decide(t, must.Get(Open(parse("protocol: dsaam\nflows:\n"+flows.String()))), "proof").Result.Verdict(); got != want {
 			t.Errorf("period %d back: %v", back, got)
 		}
 	}

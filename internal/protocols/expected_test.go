@@ -10,11 +10,12 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/test/must"
 )
 
 // testdata/expected.jsonl has the results of an independent brute-force search.
 func TestIndependentResultsAreReproduced(t *testing.T) {
-	for line := range bytes.Lines(must(os.ReadFile("testdata/expected.jsonl"))) {
+	for line := range bytes.Lines(must.Get(os.ReadFile("../../test/testdata/expected.jsonl"))) {
 		var c struct {
 			Name     string
 			Scenario json.RawMessage
@@ -25,7 +26,7 @@ func TestIndependentResultsAreReproduced(t *testing.T) {
 		}
 		for _, engine := range []string{"exhaustive", "reduced", "proof", "auto"} {
 			t.Run(c.Name+"/"+engine, func(t *testing.T) {
-				r := decide(t, must(Open(parse(string(c.Scenario)))), engine).Result
+				r := decide(t, must.Get(Open(parse(string(c.Scenario)))), engine).Result
 				got := map[string]any{}
 				for key, want := range c.Expect {
 					property, isSteps := strings.CutSuffix(key, "_steps")

@@ -6,15 +6,16 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/model/countup"
 	"github.com/taktsim/takt/model/dsaam"
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 // requireFootprints walks at random, and holds every enabled step to the contract of Footprint.
 func requireFootprints[S any](t *rapid.T, m spec.Model[S], tally seeded.Tally) {
-	sys := must(spec.Compile(m))
+	sys := must.Get(spec.Compile(m))
 	p, state := sys.Packing, sys.Init()
 	before, after := make([]int64, len(p.Ranges)), make([]int64, len(p.Ranges))
 	type situation struct {
@@ -54,8 +55,8 @@ func requireFootprints[S any](t *rapid.T, m spec.Model[S], tally seeded.Tally) {
 func TestFootprintsKeepTheirContract(t *testing.T) {
 	tally := seeded.Tally{}
 	seeded.Check(t, 150, func(t *rapid.T) {
-		requireFootprints(t, must(countup.New(genTree(t))), tally)
-		requireFootprints(t, must(dsaam.New(genSystem(t, 4, 5))), tally)
+		requireFootprints(t, must.Get(countup.New(genTree(t))), tally)
+		requireFootprints(t, must.Get(dsaam.New(genSystem(t, 4, 5))), tally)
 	})
 	tally.Require(t, "recurs true")
 }

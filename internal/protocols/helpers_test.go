@@ -12,6 +12,7 @@ import (
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
 	"github.com/taktsim/takt/spec/tracefile"
+	"github.com/taktsim/takt/test/must"
 )
 
 // tb is what testing.T and rapid.T have in common.
@@ -21,23 +22,16 @@ type tb interface {
 	Context() context.Context
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func parse(source string) *scenario.Scenario {
-	return must(scenario.Read("test", strings.NewReader(source)))
+	return must.Get(scenario.Read("test", strings.NewReader(source)))
 }
 
 func example(name string) subject.Subject {
-	return must(Open(parse(string(must(os.ReadFile("../../examples/" + name + ".yaml"))))))
+	return must.Get(Open(parse(string(must.Get(os.ReadFile("../../examples/" + name + ".yaml"))))))
 }
 
 func openSetup(protocol string, setup scenario.Setup) subject.Subject {
-	return must(Open(&scenario.Scenario{Protocol: protocol, Setup: setup}))
+	return must.Get(Open(&scenario.Scenario{Protocol: protocol, Setup: setup}))
 }
 
 func decide(t tb, s subject.Subject, engine string) *report.Check {
@@ -96,7 +90,7 @@ func requireReplays(t tb, s subject.Subject, r *spec.Result) {
 		if err := s.WriteTrace(t.Context(), &stored, f.Trace); err != nil {
 			t.Fatalf("%s: %v", f.Name, err)
 		}
-		replay, err := s.Replay(t.Context(), must(tracefile.Read("stored", &stored)), false)
+		replay, err := s.Replay(t.Context(), must.Get(tracefile.Read("stored", &stored)), false)
 		if err != nil || replay.Status != spec.Violated || replay.Trace.Len().Cmp(f.Trace.Len()) != 0 {
 			t.Fatalf("the trace of %s for %s does not replay: %v", r.Engine, f.Name, err)
 		}
@@ -104,7 +98,7 @@ func requireReplays(t tb, s subject.Subject, r *spec.Result) {
 }
 
 func runSeeded(t tb, s subject.Subject, seed uint64) *report.Check {
-	return must(s.Check(t.Context(), subject.Request{Engine: "random", Options: check.Options{Seed: seed, Walks: 3, Depth: 1000}}))
+	return must.Get(s.Check(t.Context(), subject.Request{Engine: "random", Options: check.Options{Seed: seed, Walks: 3, Depth: 1000}}))
 }
 
 func violatedIn(r *spec.Result) string {

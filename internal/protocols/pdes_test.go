@@ -9,9 +9,10 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 func TestPDESExamples(t *testing.T) {
@@ -33,8 +34,8 @@ func TestPDESExamples(t *testing.T) {
 
 // An event can overtake nothing here, since the LP goes to the leader. It is lost because its link was never cleared.
 func TestThePrintedHandshakeDoesNotClearTheLinksBetweenFollowers(t *testing.T) {
-	source := strings.Replace(string(must(os.ReadFile("../../examples/findings/printed-handshake.yaml"))), "{lp: c, to: b}", "{lp: c, to: a}", 1)
-	if got := violatedIn(decide(t, must(Open(parse(source))), "exhaustive").Result); got != "no-event-lost" {
+	source := strings.Replace(string(must.Get(os.ReadFile("../../examples/findings/printed-handshake.yaml"))), "{lp: c, to: b}", "{lp: c, to: a}", 1)
+	if got := violatedIn(decide(t, must.Get(Open(parse(source))), "exhaustive").Result); got != "no-event-lost" {
 		t.Error(got)
 	}
 }

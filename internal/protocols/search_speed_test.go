@@ -6,6 +6,7 @@ import (
 
 	"github.com/taktsim/takt/check"
 	"github.com/taktsim/takt/internal/subject"
+	"github.com/taktsim/takt/test/must"
 )
 
 // BenchmarkSearch is for profiles. The comparison with other checkers is in the folder bench.
@@ -14,7 +15,7 @@ func BenchmarkSearch(b *testing.B) {
 		for workers := 1; workers <= 2; workers++ {
 			b.Run(fmt.Sprint(name, "/", workers), func(b *testing.B) {
 				for b.Loop() {
-					c := must(example("../bench/"+name).Check(b.Context(), subject.Request{Engine: "exhaustive", Only: only, Options: check.Options{Workers: workers}}))
+					c := must.Get(example("../bench/"+name).Check(b.Context(), subject.Request{Engine: "exhaustive", Only: only, Options: check.Options{Workers: workers}}))
 					b.ReportMetric(float64(c.Result.States), "states")
 				}
 			})

@@ -12,11 +12,12 @@ import (
 	"github.com/taktsim/takt/check"
 	"github.com/taktsim/takt/internal/pace"
 	"github.com/taktsim/takt/internal/report"
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/internal/tune"
 	"github.com/taktsim/takt/model/countup"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 // tuned returns the set-up that tune prints, which must also be the one in its JSON.
@@ -65,9 +66,9 @@ func TestFittedStepsKeepTheSkew(t *testing.T) {
 			t.Fatalf("%s:\n%s", r.How, tree.YAML())
 		}
 		tally.Add("changed", r.Fields["steps"] != nil)
-		model := must(countup.New(tree))
+		model := must.Get(countup.New(tree))
 		model.Properties = []spec.Property[countup.Clocks]{{Name: "skew", Holds: func(c *countup.Clocks) bool { return slices.Max(*c)-slices.Min(*c) <= skew }}}
-		if found := must(check.Exhaustive(t.Context(), model, check.Options{})); found.Verdict() != spec.Holds {
+		if found := must.Get(check.Exhaustive(t.Context(), model, check.Options{})); found.Verdict() != spec.Holds {
 			t.Fatalf("the skew is %s:\n%s", found.Verdict(), tree.YAML())
 		}
 	})
@@ -101,7 +102,7 @@ func TestTunedBuffersAreEnoughAndOneLessIsNot(t *testing.T) {
 			return
 		}
 		system := r.Setup.(*scenario.DSAAM)
-		schedule := must(pace.Record(t.Context(), system, 0, pace.Until(system, 2000, 400_000)))
+		schedule := must.Get(pace.Record(t.Context(), system, 0, pace.Until(system, 2000, 400_000)))
 		var buffers []int
 		for _, f := range setup.(*scenario.DSAAM).Flows {
 			buffers = append(buffers, f.Buffer)

@@ -3,6 +3,8 @@ package scenario_test
 import (
 	"strings"
 	"testing"
+
+	"github.com/taktsim/takt/test/must"
 )
 
 func TestBadPDESInputNamesThePlaceAndTheCause(t *testing.T) {
@@ -62,7 +64,7 @@ func TestALikelySlipInANameIsNoted(t *testing.T) {
 			"{protocol: dsaam, flows: [{from: pilot1, to: SINK, period: 1}]}",
 			"{protocol: pdes, until: 3, relay: {links: [{from: pilot1, to: SINK, delay: 1}], events: [{lp: pilot1}]}}",
 		} {
-			if notes := must(read(strings.Replace(source, "SINK", sink, 1))).Notes; (len(notes) > 0) != noted {
+			if notes := must.Get(read(strings.Replace(source, "SINK", sink, 1))).Notes; (len(notes) > 0) != noted {
 				t.Errorf("%s: %q", sink, notes)
 			}
 		}

@@ -22,20 +22,16 @@ import (
 
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 func read(source string) (*scenario.Scenario, error) {
 	return scenario.Read("f.yaml", strings.NewReader(source))
 }
 
-func countup(source string) *scenario.Countup { return must(read(source)).Setup.(*scenario.Countup) }
+func countup(source string) *scenario.Countup {
+	return must.Get(read(source)).Setup.(*scenario.Countup)
+}
 
 func requireRefusal(t *testing.T, source, want string) {
 	t.Helper()
@@ -141,7 +137,7 @@ func TestBadInputNamesThePlaceAndTheCause(t *testing.T) {
 }
 
 func TestFlowsAreReadAndNamed(t *testing.T) {
-	got := must(read(`
+	got := must.Get(read(`
 protocol: dsaam
 buffer: 3
 flows:
@@ -219,7 +215,7 @@ func TestFilesAreReadHoweverTheyWereSaved(t *testing.T) {
 		return "protocol: countup\ncore:\n  step: 1ms\n  max_delay: 4ms\n  assets:\n    - {step: 2ms, name: " + name + "}\n"
 	}
 	in := func(e encoding.Encoding) func(string) string {
-		return func(s string) string { return must(e.NewEncoder().String(s)) }
+		return func(s string) string { return must.Get(e.NewEncoder().String(s)) }
 	}
 	for form, c := range map[string]struct {
 		name string
@@ -241,8 +237,8 @@ func TestFilesAreReadHoweverTheyWereSaved(t *testing.T) {
 		"gzip": {"a", func(s string) string {
 			var packed bytes.Buffer
 			w := gzip.NewWriter(&packed)
-			must(io.WriteString(w, s))
-			must(0, w.Close())
+			must.Get(io.WriteString(w, s))
+			must.Do(w.Close())
 			return packed.String()
 		}},
 	} {
@@ -262,18 +258,18 @@ func TestFilesAreReadHoweverTheyWereSaved(t *testing.T) {
 }
 
 func examples() []string {
-	return append(must(filepath.Glob("../../examples/*.yaml")), must(filepath.Glob("../../examples/*/*.yaml"))...)
+	return append(must.Get(filepath.Glob("../../examples/*.yaml")), must.Get(filepath.Glob("../../examples/*/*.yaml"))...)
 }
 
 func TestTheSchemaAgreesWithTheReader(t *testing.T) {
 	compiler := jsonschema.NewCompiler()
-	must(0, compiler.AddResource("schema.json", must(jsonschema.UnmarshalJSON(strings.NewReader(scenario.Schema)))))
-	schema := must(compiler.Compile("schema.json"))
+	must.Do(compiler.AddResource("schema.json", must.Get(jsonschema.UnmarshalJSON(strings.NewReader(scenario.Schema)))))
+	schema := must.Get(compiler.Compile("schema.json"))
 	for _, path := range examples() {
-		original := string(must(os.ReadFile(path)))
+		original := string(must.Get(os.ReadFile(path)))
 		for source, valid := range map[string]bool{original: true, original + "colour: red\n": false} {
 			var document any
-			must(0, yaml.Unmarshal([]byte(source), &document))
+			must.Do(yaml.Unmarshal([]byte(source), &document))
 			if _, err := read(source); (err == nil) != valid || (schema.Validate(document) == nil) != valid {
 				t.Errorf("%s, valid %v: the reader says %v, the schema %v", path, valid, err, schema.Validate(document))
 			}
@@ -285,12 +281,12 @@ func TestWrittenScenariosReadBackTheSame(t *testing.T) {
 	sources := []string{`{protocol: countup, jitter: 10%, guard: current, advance: catch-up, report: tail,
 	  core: {name: "a: [b] #'\"😀", step: 60Hz, max_delay: 1s, interval: 1ms, assets: [{name: "null", step: 1ms, jitter: 0}]}}`}
 	for _, path := range examples() {
-		sources = append(sources, string(must(os.ReadFile(path))))
+		sources = append(sources, string(must.Get(os.ReadFile(path))))
 	}
 	for _, source := range sources {
-		want := must(read(source)).Setup
+		want := must.Get(read(source)).Setup
 		sameTick := cmp.Comparer(func(a, b spec.Timebase) bool { return fmt.Sprint(a.Tick) == fmt.Sprint(b.Tick) })
-		if diff := cmp.Diff(want, must(read(want.YAML())).Setup, sameTick); diff != "" {
+		if diff := cmp.Diff(want, must.Get(read(want.YAML())).Setup, sameTick); diff != "" {
 			t.Errorf("%s\n%s", want.YAML(), diff)
 		}
 	}
@@ -298,7 +294,7 @@ func TestWrittenScenariosReadBackTheSame(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	for _, path := range examples() {
-		f.Add(string(must(os.ReadFile(path))))
+		f.Add(string(must.Get(os.ReadFile(path))))
 	}
 	f.Fuzz(func(t *testing.T, source string) {
 		sc, err := read(source)

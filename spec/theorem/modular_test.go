@@ -6,7 +6,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/taktsim/takt/internal/seeded"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 func TestModularSearchesMatchBruteForce(t *testing.T) {

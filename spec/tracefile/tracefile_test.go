@@ -10,16 +10,10 @@ import (
 
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/tracefile"
+	"github.com/taktsim/takt/test/must"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
-var dial = must(spec.Compile(spec.Model[uint8]{
+var dial = must.Get(spec.Compile(spec.Model[uint8]{
 	Actions: []spec.Action[uint8]{
 		{Name: `"up"`, Guard: func(n *uint8) bool { return *n < 2 }, Effect: func(n *uint8) { *n++ }},
 		{Name: "down", Actor: `"up"`, Guard: func(n *uint8) bool { return *n == 2 }, Effect: func(n *uint8) { *n-- }},
@@ -60,15 +54,15 @@ func verify(t *testing.T, source string) (*spec.Trace, error) {
 
 func TestVersion1IsWrittenAndRead(t *testing.T) {
 	var written strings.Builder
-	must(0, tracefile.Write(t.Context(), &written, dial, tracefile.Origin{Model: "dial"}, lasso))
+	must.Do(tracefile.Write(t.Context(), &written, dial, tracefile.Origin{Model: "dial"}, lasso))
 	if diff := cmp.Diff(stored, written.String()); diff != "" {
 		t.Error(diff)
 	}
 	var fields map[string]json.RawMessage
-	must(0, json.Unmarshal([]byte(stored), &fields))
-	sorted := string(must(json.MarshalIndent(fields, "", "\t")))
+	must.Do(json.Unmarshal([]byte(stored), &fields))
+	sorted := string(must.Get(json.MarshalIndent(fields, "", "\t")))
 	for _, source := range []string{stored, sorted, "\ufeff" + strings.ReplaceAll(stored, "\n", "\r\n")} {
-		if diff := cmp.Diff(lasso, must(verify(t, source))); diff != "" {
+		if diff := cmp.Diff(lasso, must.Get(verify(t, source))); diff != "" {
 			t.Error(diff)
 		}
 	}
@@ -103,10 +97,10 @@ func TestAnEditIsRejectedWhereItWasMade(t *testing.T) {
 
 func TestITF(t *testing.T) {
 	var written strings.Builder
-	must(0, tracefile.WriteITF(t.Context(), &written, dial, tracefile.Origin{Model: "dial"}, lasso))
+	must.Do(tracefile.WriteITF(t.Context(), &written, dial, tracefile.Origin{Model: "dial"}, lasso))
 	var got, want map[string]any
-	must(0, json.Unmarshal([]byte(written.String()), &got))
-	must(0, json.Unmarshal([]byte(`{
+	must.Do(json.Unmarshal([]byte(written.String()), &got))
+	must.Do(json.Unmarshal([]byte(`{
 		"#meta": {"format": "ITF", "description": "takt trace for returns of dial"},
 		"vars": ["_#meta", "top", "list"], "loop": 1, "states": [
 		{"#meta": {"index": 0, "action": "init"}, "_#meta": {"#bigint": "0"}, "top": false, "list": []},

@@ -7,8 +7,8 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 func TestKeysHoldTheirSlotsAndCompareFieldByField(t *testing.T) {

@@ -14,20 +14,14 @@ import (
 	fast "github.com/taktsim/takt/impl/countup"
 	"github.com/taktsim/takt/impl/dsaam"
 	"github.com/taktsim/takt/impl/snapshot"
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/model/countup"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 // draws lets rapid make, and shrink, the generators' choices.
 type draws struct{ *rapid.T }
@@ -35,14 +29,14 @@ type draws struct{ *rapid.T }
 func (d draws) IntN(n int) int { return rapid.IntRange(0, n-1).Draw(d.T, "choice") }
 
 func reloaded[T any](state T) (restored T) {
-	must(0, snapshot.Unmarshal(must(snapshot.Marshal(&state)), &restored))
+	must.Do(snapshot.Unmarshal(must.Get(snapshot.Marshal(&state)), &restored))
 	return restored
 }
 
 func TestCountupMachine(t *testing.T) {
 	seeded.Check(t, 300, func(t *rapid.T) {
 		setup := Countup{Options: true}.Setup(draws{t}, nil).(*scenario.Countup)
-		model, tree := must(countup.New(setup)), must(fast.New(setup))
+		model, tree := must.Get(countup.New(setup)), must.Get(fast.New(setup))
 		clocks := model.Init()
 		tick := func(t *rapid.T, times int) {
 			for range times {
@@ -67,17 +61,17 @@ func TestCountupMachine(t *testing.T) {
 		t.Repeat(map[string]func(*rapid.T){
 			"tick":     func(t *rapid.T) { tick(t, 1) },
 			"ticks":    func(t *rapid.T) { tick(t, 20) },
-			"snapshot": func(*rapid.T) { tree = must(fast.Restore(reloaded(tree.State()))) },
+			"snapshot": func(*rapid.T) { tree = must.Get(fast.Restore(reloaded(tree.State()))) },
 			"join or leave": func(t *rapid.T) {
 				i := draws{t}.IntN(len(clocks))
 				switch m := setup.Members[i]; {
 				case m.IsCore():
 				case clocks[i] == countup.Absent:
 					clocks.Join(setup, i)
-					must(tree.Member(setup.Members[m.Parent].Name).Join(m.Name, m.Step))
+					must.Get(tree.Member(setup.Members[m.Parent].Name).Join(m.Name, m.Step))
 				default:
 					clocks.Leave(i)
-					must(0, tree.Member(m.Name).Leave())
+					must.Do(tree.Member(m.Name).Leave())
 				}
 			},
 			"": func(t *rapid.T) {
@@ -127,11 +121,11 @@ func TestDSAAMMachine(t *testing.T) {
 		for n := range setup.Nodes {
 			handlers = append(handlers, chooser{&src, setup, n})
 		}
-		referee, system := NewReferee(setup), must(dsaam.New(setup, handlers))
+		referee, system := NewReferee(setup), must.Get(dsaam.New(setup, handlers))
 		step := func(t *rapid.T, times int) {
 			for src = (draws{t}); times > 0; times-- {
 				node, reply := src.IntN(len(setup.Nodes)), wire.Reply{Did: "wait"}
-				if task, done, err := system.Step(node); must(done, err) {
+				if task, done, err := system.Step(node); must.Get(done, err) {
 					reply = wire.Reply{Did: map[bool]string{true: "emit", false: "consume"}[task.Emits], Flow: setup.Flows[task.Flow].Name, Time: task.Time}
 					reply.Next = system.Node(node).Ports()[task.Port].Time
 					seen.Add(reply.Did, setup.Flows[task.Flow].Kind)
@@ -144,7 +138,7 @@ func TestDSAAMMachine(t *testing.T) {
 		t.Repeat(map[string]func(*rapid.T){
 			"step":     func(t *rapid.T) { step(t, 1) },
 			"steps":    func(t *rapid.T) { step(t, 20) },
-			"snapshot": func(*rapid.T) { system = must(dsaam.Restore(setup, handlers, reloaded(system.State()))) },
+			"snapshot": func(*rapid.T) { system = must.Get(dsaam.Restore(setup, handlers, reloaded(system.State()))) },
 			"": func(t *rapid.T) {
 				var want, got [][]spec.Ticks
 				for f, flow := range system.State().Flows {

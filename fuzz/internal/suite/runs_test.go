@@ -7,7 +7,8 @@ import (
 
 	"github.com/taktsim/takt/fuzz/internal/own"
 	"github.com/taktsim/takt/fuzz/internal/wire"
-	"github.com/taktsim/takt/internal/seeded"
+	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 // holdToOracle runs a suite on rapid's cases, and requires that they went through these things.
@@ -15,7 +16,7 @@ func holdToOracle(t *testing.T, s Suite, adapter wire.Adapter, exercised ...stri
 	tally := seeded.Tally{}
 	seeded.Check(t, 300, func(t *rapid.T) {
 		setup := s.Setup(draws{t}, nil)
-		out := must(s.Run(t.Context(), Case{setup, s.Schedule(draws{t}, setup, 200)}, wire.Local{Adapter: adapter}))
+		out := must.Get(s.Run(t.Context(), Case{setup, s.Schedule(draws{t}, setup, 200)}, wire.Local{Adapter: adapter}))
 		if out.Deviation != nil {
 			t.Fatalf("%s%+v", setup.YAML(), out.Deviation)
 		}

@@ -10,7 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/taktsim/takt/internal/seeded"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 func TestQueuesMatchAScan(t *testing.T) {

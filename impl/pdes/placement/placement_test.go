@@ -8,8 +8,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/taktsim/takt/impl/pdes/placement"
-	"github.com/taktsim/takt/internal/seeded"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 func TestCostsAreThoseOfTheThesis(t *testing.T) {

@@ -14,22 +14,16 @@ import (
 	"github.com/taktsim/takt/impl/snapshot"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func read(source string) *scenario.PDES {
-	return must(scenario.Read("test", strings.NewReader(source))).Setup.(*scenario.PDES)
+	return must.Get(scenario.Read("test", strings.NewReader(source))).Setup.(*scenario.PDES)
 }
 
 func run(t *testing.T, setup *scenario.PDES, opts pdes.Options, until spec.Ticks) *workload.Run {
-	r := must(workload.New(setup, 1, workload.Options{Options: opts}))
-	must(0, r.Advance(t.Context(), until))
+	r := must.Get(workload.New(setup, 1, workload.Options{Options: opts}))
+	must.Do(r.Advance(t.Context(), until))
 	return r
 }
 
@@ -48,13 +42,13 @@ func TestMeansAgreeWithQueueingTheory(t *testing.T) {
 }
 
 func TestPlacementCutsTheBanyansAxisChangesThreefold(t *testing.T) {
-	setup := read(string(must(os.ReadFile("../../../examples/banyan.yaml"))))
+	setup := read(string(must.Get(os.ReadFile("../../../examples/banyan.yaml"))))
 	r := run(t, setup, pdes.Options{Kernel: pdes.Conservative, Workers: 2}, setup.Placement.After+100)
 	if p := r.Placed(); p.Before.AxisChanges != 24 || 3*p.After.AxisChanges > p.Before.AxisChanges || r.Effort().Migrations == 0 {
 		t.Errorf("%+v, %+v", p, r.Effort())
 	}
 	// A snapshot names the fields of each type that it has a value of.
-	if saved := must(snapshot.Marshal(new(r.State()))); bytes.Contains(saved, []byte("Events")) {
+	if saved := must.Get(snapshot.Marshal(new(r.State()))); bytes.Contains(saved, []byte("Events")) {
 		t.Error("traffic is still measured")
 	}
 }
@@ -67,7 +61,7 @@ func TestARunStopsAtItsPrecisionWhateverTheKernel(t *testing.T) {
 			t.Errorf("%s: at %d, %+v", batches, want.Now(), s)
 		}
 		got := run(t, setup, pdes.Options{Kernel: pdes.Optimistic, Workers: 2, Interleave: 1}, 777)
-		must(0, got.Advance(t.Context(), setup.Until))
+		must.Do(got.Advance(t.Context(), setup.Until))
 		if diff := cmp.Diff(want.Statistics(), got.Statistics()); diff != "" || got.Now() != want.Now() || got.Effort().Rollbacks == 0 {
 			t.Errorf("%s: at %d, %+v\n%s", batches, got.Now(), got.Effort(), diff)
 		}

@@ -12,6 +12,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
+
+	"github.com/taktsim/takt/test/must"
 )
 
 func TestAHangShowsWhoWaitsAndStepsByKeyboard(t *testing.T) {
@@ -56,13 +58,13 @@ func TestALargeRunDrawsLittleAtOnce(t *testing.T) {
 	}
 	for name, args := range map[string][]string{"crowd": {crowd, "--until", "1s"}, "ring": {file(t, "ring.yaml", flows), "--until", "150"}} {
 		page := report(t, "takt", append([]string{"run"}, args...)...)
-		if steps := must(strconv.Atoi(page.eval("player.story.steps.length"))); steps < 19_000 {
+		if steps := must.Get(strconv.Atoi(page.eval("player.story.steps.length"))); steps < 19_000 {
 			t.Fatalf("%s has only %d steps", name, steps)
 		}
 		page.press(kb.PageUp)
 		page.look(name)
 		for zoom := range 12 {
-			if elements := must(strconv.Atoi(page.eval(`document.querySelectorAll("*").length`))); elements > 10_000 {
+			if elements := must.Get(strconv.Atoi(page.eval(`document.querySelectorAll("*").length`))); elements > 10_000 {
 				t.Errorf("%s has %d elements at zoom %d", name, elements, zoom)
 			}
 			t.Log(name, zoom, page.eval("(start => (player.seek(player.cursor - 1), document.body.offsetHeight, performance.now() - start))(performance.now()).toFixed(1)"), "ms a step")
@@ -149,8 +151,8 @@ func TestPictures(t *testing.T) {
 	} {
 		page := report(t, "takt", picture.args...)
 		page.press(picture.keys)
-		png := must(chromedp.Run(page.ctx, chromedp.Screenshot(chromedp.CSS(picture.selector))))
-		must(0, os.WriteFile(filepath.Join(*pictures, picture.name+".png"), png, 0o644))
+		png := must.Get(chromedp.Run(page.ctx, chromedp.Screenshot(chromedp.CSS(picture.selector))))
+		must.Do(os.WriteFile(filepath.Join(*pictures, picture.name+".png"), png, 0o644))
 	}
 }
 

@@ -15,14 +15,8 @@ import (
 	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/test/must"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 // export is a scenario in TLA+, with takt's own result.
 type export struct {
@@ -35,23 +29,23 @@ type export struct {
 func exports(t *testing.T) []export {
 	var all []export
 	add := func(name string, source []byte) {
-		s := must(protocols.Open(must(scenario.Read(name, bytes.NewReader(source)))))
-		e := export{name: name, files: must(s.Export("tla")), result: must(s.Check(t.Context(), subject.Request{Engine: "exhaustive"})).Result}
+		s := must.Get(protocols.Open(must.Get(scenario.Read(name, bytes.NewReader(source)))))
+		e := export{name: name, files: must.Get(s.Export("tla")), result: must.Get(s.Check(t.Context(), subject.Request{Engine: "exhaustive"})).Result}
 		e.module = regexp.MustCompile(`EXTENDS (\w+)`).FindStringSubmatch(e.files["MC.tla"])[1]
 		all = append(all, e)
 	}
-	for _, path := range []string{"../protocols/testdata/expected.jsonl", "testdata/more.jsonl"} {
-		for line := range bytes.Lines(must(os.ReadFile(path))) {
+	for _, path := range []string{"../testdata/expected.jsonl", "testdata/more.jsonl"} {
+		for line := range bytes.Lines(must.Get(os.ReadFile(path))) {
 			var c struct {
 				Name     string
 				Scenario json.RawMessage
 			}
-			must(0, json.Unmarshal(line, &c))
+			must.Do(json.Unmarshal(line, &c))
 			add(c.Name, c.Scenario)
 		}
 	}
 	for _, name := range []string{"robot", "request-response", "starved"} {
-		add(name, must(os.ReadFile(filepath.Join("../../examples/dsaam", name+".yaml"))))
+		add(name, must.Get(os.ReadFile(filepath.Join("../../examples/dsaam", name+".yaml"))))
 	}
 	return all
 }

@@ -8,14 +8,9 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-)
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
+	"github.com/taktsim/takt/test/must"
+)
 
 const switchSource = `package %s
 
@@ -28,9 +23,9 @@ var plantedBug, yield = os.Getenv("PLANTED_BUG"), runtime.Gosched
 func build(t *testing.T) string {
 	dir, sources := t.TempDir(), map[string]string{}
 	for _, b := range catalogue {
-		path := must(filepath.Abs(filepath.Join("../../impl", b.file)))
+		path := must.Get(filepath.Abs(filepath.Join("../../impl", b.file)))
 		if sources[path] == "" {
-			sources[path] = strings.ReplaceAll(string(must(os.ReadFile(path))), "\r\n", "\n")
+			sources[path] = strings.ReplaceAll(string(must.Get(os.ReadFile(path))), "\r\n", "\n")
 			sources[filepath.Join(filepath.Dir(path), "planted.go")] = fmt.Sprintf(switchSource, filepath.Base(filepath.Dir(path)))
 		}
 		if n := strings.Count(sources[path], b.old); n != 1 {
@@ -42,9 +37,9 @@ func build(t *testing.T) string {
 	overlay := map[string]string{}
 	for path, source := range sources {
 		overlay[path] = filepath.Join(dir, fmt.Sprint(len(overlay), ".go"))
-		must(0, os.WriteFile(overlay[path], []byte(source), 0o600))
+		must.Do(os.WriteFile(overlay[path], []byte(source), 0o600))
 	}
-	must(0, os.WriteFile(filepath.Join(dir, "overlay.json"), must(json.Marshal(map[string]any{"Replace": overlay})), 0o600))
+	must.Do(os.WriteFile(filepath.Join(dir, "overlay.json"), must.Get(json.Marshal(map[string]any{"Replace": overlay})), 0o600))
 	takt := filepath.Join(dir, "takt.exe")
 	if output, err := exec.CommandContext(t.Context(), "go", "build", "-overlay", filepath.Join(dir, "overlay.json"), "-o", takt, "../../cmd/takt").CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
@@ -66,10 +61,10 @@ func TestEachPlantedBugIsCaughtAndShrunk(t *testing.T) {
 		cmd := exec.CommandContext(t.Context(), binary, append([]string{args[0], "--json"}, args[1:]...)...)
 		cmd.Env, cmd.Dir, cmd.Stderr = append(os.Environ(), "PLANTED_BUG="+bug), filepath.Dir(binary), t.Output()
 		output, _ := cmd.Output()
-		must(0, json.Unmarshal(output, &r))
+		must.Do(json.Unmarshal(output, &r))
 		return r
 	}
-	for _, protocol := range []string{"countup", "dsaam", "pdes", "grid"} {
+	for _, protocol := range protocols {
 		if r := takt(t, "", "fuzz", protocol); r.Verdict != "holds" {
 			t.Fatalf("without a bug, %s is %s", protocol, r.Verdict)
 		}

@@ -16,6 +16,8 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/taktsim/takt/test/must"
 )
 
 var binary string
@@ -24,21 +26,14 @@ func TestMain(m *testing.M) {
 	if flag.Parse(); testing.Short() {
 		return
 	}
-	dir := must(os.MkdirTemp("", "takt-distributed-"))
+	dir := must.Get(os.MkdirTemp("", "takt-distributed-"))
 	defer os.RemoveAll(dir)
 	binary = filepath.Join(dir, "takt")
-	must(0, os.Chdir("../.."))
+	must.Do(os.Chdir("../.."))
 	if output, err := exec.Command("go", "build", "-o", binary, "./cmd/takt").CombinedOutput(); err != nil {
 		panic(fmt.Sprint(err, string(output)))
 	}
 	m.Run()
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
 }
 
 // eventually waits for a condition. Its limit only keeps a failing test from hanging.
@@ -86,7 +81,7 @@ func start(t *testing.T, args ...string) *process {
 	}
 	p := &process{Cmd: exec.Command(args[0], args[1:]...), t: t}
 	p.Stdout, p.Stderr, p.Env, p.WaitDelay = &p.stdout, &p.stderr, env, time.Second
-	must(0, p.Start())
+	must.Do(p.Start())
 	go func() {
 		_ = p.Wait()
 		p.ended.Store(true)
@@ -138,7 +133,7 @@ type network struct {
 }
 
 func newNetwork(t *testing.T) *network {
-	listener := must(net.Listen("tcp", "127.0.0.1:0"))
+	listener := must.Get(net.Listen("tcp", "127.0.0.1:0"))
 	n := &network{t: t, url: "nats://" + listener.Addr().String()}
 	n.restart()
 	t.Cleanup(func() { _ = listener.Close(); n.cut() })

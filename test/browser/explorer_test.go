@@ -14,6 +14,8 @@ import (
 	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
+
+	"github.com/taktsim/takt/test/must"
 )
 
 func TestStepUndoJumpSaveAndReload(t *testing.T) {
@@ -37,7 +39,7 @@ func TestStepUndoJumpSaveAndReload(t *testing.T) {
 	page.shows("#properties", "deadlock-free is violated here")
 	page.look("explorer-hang")
 	saved := filepath.Join(t.TempDir(), "trace.json")
-	must(chromedp.CallBrowser(page.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: filepath.Dir(saved)}))
+	must.Get(chromedp.CallBrowser(page.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: filepath.Dir(saved)}))
 	page.click("#save")
 	for range 400 {
 		if _, err := os.Stat(saved); err == nil {

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/test/must"
 )
 
 var (
@@ -25,7 +26,7 @@ func TestTLC(t *testing.T) {
 	for _, path := range filepath.SplitList(os.Getenv("TLA2TOOLS")) {
 		// The test runs in its own folder, but the path was given at the project's root.
 		if !filepath.IsAbs(path) {
-			path = must(filepath.Abs(filepath.Join("../..", path)))
+			path = must.Get(filepath.Abs(filepath.Join("../..", path)))
 		}
 		classPath = append(append(classPath, path...), filepath.ListSeparator)
 	}
@@ -49,7 +50,7 @@ func runTLC(t *testing.T, classPath string, e export, config string) answer {
 		if name == "MC.cfg" {
 			text = config
 		}
-		must(0, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
+		must.Do(os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
 	}
 	// One worker makes TLC's traces shortest.
 	cmd := exec.CommandContext(t.Context(), "java", "-XX:+UseParallelGC", "-Djava.io.tmpdir="+t.TempDir(), "-cp", classPath, "tlc2.TLC", "-workers", "1", "-lncheck", "final", "MC")
@@ -62,6 +63,6 @@ func runTLC(t *testing.T, classPath string, e export, config string) answer {
 		t.Fatalf("TLC gave no answer (%v):\n%s", err, output)
 		return answer{}
 	default:
-		return answer{states: must(strconv.ParseInt(string(count[1]), 10, 64))}
+		return answer{states: must.Get(strconv.ParseInt(string(count[1]), 10, 64))}
 	}
 }

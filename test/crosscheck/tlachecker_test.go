@@ -10,6 +10,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/taktsim/takt/test/must"
 )
 
 // tla-checker takes one module, cannot override constants, and does not know
@@ -44,7 +46,7 @@ func (e export) flattened() string {
 func runTLAChecker(t *testing.T, module, config string) answer {
 	config = strings.Replace(constants.ReplaceAllString(config, ""), "SPECIFICATION Spec", "INIT Init\nNEXT Next", 1)
 	cmd := exec.CommandContext(t.Context(), "node", "testdata/tla-checker.mjs")
-	cmd.Stdin = bytes.NewReader(must(json.Marshal(map[string]string{"module": module, "config": config})))
+	cmd.Stdin = bytes.NewReader(must.Get(json.Marshal(map[string]string{"module": module, "config": config})))
 	cmd.Stderr = t.Output()
 	var reply struct {
 		Success bool
@@ -53,7 +55,7 @@ func runTLAChecker(t *testing.T, module, config string) answer {
 		States  int64  `json:"states_explored"`
 		Trace   []string
 	}
-	must(0, json.Unmarshal(must(cmd.Output()), &reply))
+	must.Do(json.Unmarshal(must.Get(cmd.Output()), &reply))
 	if !reply.Success && reply.Error != "Deadlock" && reply.Error != "InvariantViolation" {
 		t.Fatalf("tla-checker gave no answer: %s: %s", reply.Error, reply.Message)
 	}

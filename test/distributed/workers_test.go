@@ -7,6 +7,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"testing"
+
+	"github.com/taktsim/takt/test/must"
 )
 
 func TestWorkersGiveTheLocalResultThoughOneIsKilled(t *testing.T) {
@@ -44,7 +46,7 @@ func TestAWorkerRunsOnlyItsOwnAdapter(t *testing.T) {
 	adapter := []string{"--", "python3", "examples/adapters/countup.py", "--hakoniwa"}
 	args := append([]string{"fuzz", "countup", "--json", "--trace", trace}, adapter...)
 	want := start(t, args...).exits(1)
-	must(0, os.Remove(trace))
+	must.Do(os.Remove(trace))
 
 	// These workers would find nothing wrong, and must not get the cases.
 	n.start("work")
@@ -54,7 +56,7 @@ func TestAWorkerRunsOnlyItsOwnAdapter(t *testing.T) {
 	if got := spread.exits(1); got != want {
 		t.Errorf("got %s\nwant %s", got, want)
 	}
-	must(os.Stat(trace))
+	must.Get(os.Stat(trace))
 }
 
 func TestStateThatOutlivesABatchIsNoPass(t *testing.T) {

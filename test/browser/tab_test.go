@@ -20,6 +20,8 @@ import (
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
+
+	"github.com/taktsim/takt/test/must"
 )
 
 var (
@@ -31,9 +33,9 @@ var (
 func TestMain(m *testing.M) { os.Exit(withBrowser(m)) }
 
 func withBrowser(m *testing.M) int {
-	binaries = must(os.MkdirTemp("", "takt-browser-"))
+	binaries = must.Get(os.MkdirTemp("", "takt-browser-"))
 	defer os.RemoveAll(binaries)
-	must(0, os.Chdir("../.."))
+	must.Do(os.Chdir("../.."))
 	if output, err := exec.Command("go", "build", "-o", binaries, "./cmd/takt", "./examples/mutex", "./examples/fifo").CombinedOutput(); err != nil {
 		panic(fmt.Sprint(err, string(output)))
 	}
@@ -42,21 +44,14 @@ func withBrowser(m *testing.M) int {
 	var quit func()
 	chromium, quit = chromedp.NewContext(allocator)
 	defer quit()
-	must(0, chromedp.Do(chromium))
+	must.Do(chromedp.Do(chromium))
 	return m.Run()
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
 }
 
 // file writes a temporary file, and returns its path.
 func file(t *testing.T, name, text string) string {
 	path := filepath.Join(t.TempDir(), name)
-	must(0, os.WriteFile(path, []byte(text), 0o600))
+	must.Do(os.WriteFile(path, []byte(text), 0o600))
 	return path
 }
 
@@ -97,7 +92,7 @@ func open(t *testing.T, address string) tab {
 			}
 		}
 	}
-	must(0, chromedp.Listen(ctx, listen))
+	must.Do(chromedp.Listen(ctx, listen))
 	page := tab{t, ctx}
 	page.do(chromedp.EmulateViewport(1200, 700), chromedp.Navigate(address))
 	return page
@@ -117,10 +112,10 @@ func report(t *testing.T, program string, args ...string) tab {
 func explorer(t *testing.T, program string, args ...string) string {
 	cmd := exec.CommandContext(t.Context(), filepath.Join(binaries, program), append([]string{"explore"}, args...)...)
 	cmd.Stderr, cmd.Env = t.Output(), append(os.Environ(), "TMPDIR="+t.TempDir())
-	stdout := must(cmd.StdoutPipe())
-	must(0, cmd.Start())
+	stdout := must.Get(cmd.StdoutPipe())
+	must.Do(cmd.Start())
 	t.Cleanup(func() { _ = cmd.Wait() })
-	return strings.TrimSpace(must(bufio.NewReader(stdout).ReadString('\n')))
+	return strings.TrimSpace(must.Get(bufio.NewReader(stdout).ReadString('\n')))
 }
 
 func (p tab) do(actions ...chromedp.Action[chromedp.Void]) {
@@ -138,7 +133,7 @@ func (p tab) click(selector string) {
 func (p tab) press(keys string) { p.do(chromedp.KeyEvent(keys)) }
 
 func (p tab) eval(expression string) string {
-	return must(chromedp.Run(p.ctx, chromedp.Evaluate[string]("String("+expression+")")))
+	return must.Get(chromedp.Run(p.ctx, chromedp.Evaluate[string]("String("+expression+")")))
 }
 
 // shows waits until the elements that a selector finds have all of these texts.
@@ -158,15 +153,15 @@ func (p tab) shows(selector string, wants ...string) {
 }
 
 func (p tab) scheme(name string) {
-	must(chromedp.Call(p.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: name}}}))
+	must.Get(chromedp.Call(p.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: name}}}))
 }
 
 // look saves the page in light and dark, for a person to judge.
 func (p tab) look(name string) {
 	for _, scheme := range []string{"dark", "light"} {
 		if p.scheme(scheme); *screenshots != "" {
-			png := must(chromedp.Run(p.ctx, chromedp.FullScreenshot(100)))
-			must(0, os.WriteFile(filepath.Join(*screenshots, name+"-"+scheme+".png"), png, 0o600))
+			png := must.Get(chromedp.Run(p.ctx, chromedp.FullScreenshot(100)))
+			must.Do(os.WriteFile(filepath.Join(*screenshots, name+"-"+scheme+".png"), png, 0o600))
 		}
 	}
 }

@@ -14,6 +14,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/taktsim/takt/test/must"
 )
 
 var digest = regexp.MustCompile(`digest \w{32}`)
@@ -54,7 +56,7 @@ func TestTheLogsOfThreeTiersPassTheAudit(t *testing.T) {
 			t.Parallel()
 			n, dir := newNetwork(t), t.TempDir()
 			file := filepath.Join(t.TempDir(), "tree.yaml")
-			must(0, os.WriteFile(file, append([]byte(options), must(os.ReadFile("examples/federates.yaml"))...), 0o600))
+			must.Do(os.WriteFile(file, append([]byte(options), must.Get(os.ReadFile("examples/federates.yaml"))...), 0o600))
 			var parts []*process
 			for i, part := range []string{"--part gripper", "--part cell", "--federate site-b", "--federate hub"} {
 				parts = append(parts, n.start(append([]string{"run", file, "--until", "20s", "--peer-timeout", "30s", "--log", filepath.Join(dir, fmt.Sprint(i, ".jsonl"))}, strings.Fields(part)...)...))
@@ -94,13 +96,13 @@ func TestARunCanWaitForAPartToReturn(t *testing.T) {
 	t.Parallel()
 	n := newNetwork(t)
 	core, camera := endless(n, "--on-lost", "wait")
-	must(0, camera.Process.Signal(syscall.SIGSTOP))
+	must.Do(camera.Process.Signal(syscall.SIGSTOP))
 	core.says(`"camera" has been silent for 2s; waiting`)
 	n.start("run", "examples/exact-60hz.yaml", "--until", "1000h", "--part", "camera").says("already claimed").exits(2)
-	must(0, camera.Process.Signal(syscall.SIGCONT))
+	must.Do(camera.Process.Signal(syscall.SIGCONT))
 	core.says(`"camera" is back`)
 	n.carries(100_000)
-	must(0, camera.Process.Signal(os.Interrupt))
+	must.Do(camera.Process.Signal(os.Interrupt))
 	core.says(`"camera" stopped`).exits(3)
 }
 
@@ -139,8 +141,8 @@ func TestCredentialsAndTLS(t *testing.T) {
 	web, dir := httptest.NewTLSServer(nil), t.TempDir()
 	web.Close()
 	cert, key := filepath.Join(dir, "cert.pem"), filepath.Join(dir, "key.pem")
-	must(0, os.WriteFile(cert, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: web.Certificate().Raw}), 0o600))
-	must(0, os.WriteFile(key, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(web.TLS.Certificates[0].PrivateKey))}), 0o600))
+	must.Do(os.WriteFile(cert, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: web.Certificate().Raw}), 0o600))
+	must.Do(os.WriteFile(key, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must.Get(x509.MarshalPKCS8PrivateKey(web.TLS.Certificates[0].PrivateKey))}), 0o600))
 	url := strings.TrimSpace(start(t, "NATS_TOKEN=sesame", "serve", "--listen", "127.0.0.1:0", "--tls-cert", cert, "--tls-key", key).says("\n").stdout.String())
 	run := []string{"run", "examples/paced.yaml", "--until", "1s", "--server"}
 	start(t, append(append([]string{"NATS_TOKEN=sesame"}, run...), url, "--tls-ca", cert)...).exits(0)
@@ -160,7 +162,7 @@ func TestTheLogOfAStaleCatchUpPassesWithDelayedLinks(t *testing.T) {
 		"instant": tree, "delayed": "links: delayed\n" + tree,
 		"log": `{"member":"core","time":1}` + "\n" + `{"member":"core","time":2}` + "\n" + `{"member":"a","time":1}` + "\n",
 	} {
-		must(0, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
+		must.Do(os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
 	}
 	instant, delayed, log := filepath.Join(dir, "instant"), filepath.Join(dir, "delayed"), filepath.Join(dir, "log")
 	start(t, "audit", instant, log).exits(1)
@@ -210,10 +212,10 @@ func TestAPausedPartYieldsToTheOneThatTookItsPlace(t *testing.T) {
 	n := newNetwork(t)
 	core, camera := endless(n, "--on-lost", "wait")
 	start(t, camera.Args[1:]...).says("already claimed").exits(2)
-	must(0, camera.Process.Signal(syscall.SIGSTOP))
+	must.Do(camera.Process.Signal(syscall.SIGSTOP))
 	successor := start(t, camera.Args[1:]...)
 	core.says("as a new process")
-	must(0, camera.Process.Signal(syscall.SIGCONT))
+	must.Do(camera.Process.Signal(syscall.SIGCONT))
 	camera.says("already claimed").exits(2)
 	if n.carries(200_000); core.ended.Load() || successor.ended.Load() {
 		t.Errorf("the run has stopped: %s%s", core, successor)
