@@ -24,6 +24,10 @@ linters:
       min-complexity: 45
   exclusions:
     presets: [std-error-handling]
+    rules:
+      # A name that is deprecated for users may still be how takt's own packages talk to each other.
+      - linters: [staticcheck]
+        text: 'SA1019: .*takt''s own'
 formatters:
   enable: [gofumpt, goimports]
   settings:
