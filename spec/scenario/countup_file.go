@@ -3,6 +3,7 @@ package scenario
 import (
 	"strconv"
 
+	"github.com/taktsim/takt/spec/internal/wellformed"
 	"github.com/taktsim/takt/spec/internal/yamldoc"
 )
 
@@ -30,16 +31,16 @@ func decodeCountup(root yamldoc.Node) (Setup, []string, error) {
 		return nil, nil, err
 	}
 	setup := &Countup{}
-	if err := readChoice(top, "guard", guardNames, &setup.Guard); err != nil {
+	if err := readChoice(top, "guard", namesOf(Projected, Current), &setup.Guard); err != nil {
 		return nil, nil, err
 	}
-	if err := readChoice(top, "advance", advanceNames, &setup.Advance); err != nil {
+	if err := readChoice(top, "advance", namesOf(Fixed, CatchUp), &setup.Advance); err != nil {
 		return nil, nil, err
 	}
-	if err := readChoice(top, "report", reportNames, &setup.Report); err != nil {
+	if err := readChoice(top, "report", namesOf(Clock, Tail), &setup.Report); err != nil {
 		return nil, nil, err
 	}
-	if err := readChoice(top, "links", linksNames, &setup.Links); err != nil {
+	if err := readChoice(top, "links", namesOf(Instant, Delayed), &setup.Links); err != nil {
 		return nil, nil, err
 	}
 	if err := top.Require("core"); err != nil {
@@ -70,8 +71,8 @@ func readCPUs(n yamldoc.Node) (float64, error) {
 	}
 	text, err := n.Text("cpus")
 	cpus, _ := strconv.ParseFloat(text, 64)
-	if err == nil && !(cpus >= leastCPUs && cpus <= maxMembers) {
-		err = n.Errorf("cpus must be a number from %v to %d, not %.40q", leastCPUs, maxMembers, text)
+	if err == nil && !(cpus >= wellformed.MinCPUs && cpus <= wellformed.MaxCPUs) {
+		err = n.Errorf("cpus must be a number from %v to %d, not %.40q", wellformed.MinCPUs, wellformed.MaxCPUs, text)
 	}
 	return cpus, err
 }
@@ -128,7 +129,7 @@ func (f *countupFile) readAsset(n yamldoc.Node, parent int) error {
 	if m.Get("count").IsAbsent() {
 		return f.add(asset)
 	}
-	count, err := readCount(m.Get("count"), "count", maxMembers)
+	count, err := readCount(m.Get("count"), "count", wellformed.MaxMembers)
 	stem := asset.name
 	for i := 1; err == nil && i <= count; i++ {
 		if stem != "" {
@@ -164,8 +165,8 @@ func (f *countupFile) readMember(m yamldoc.Mapping, parent int) (member writtenM
 }
 
 func (f *countupFile) add(m writtenMember) error {
-	if len(f.members) == maxMembers {
-		return m.node.Errorf("there are more members than the limit of %d", maxMembers)
+	if len(f.members) == wellformed.MaxMembers {
+		return m.node.Errorf("there are more members than the limit of %d", wellformed.MaxMembers)
 	}
 	if m.name != "" {
 		if first, taken := f.named[m.name]; taken {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/internal/wellformed"
 	"github.com/taktsim/takt/spec/internal/yamldoc"
 )
 
@@ -34,7 +35,7 @@ func decodeDSAAM(root yamldoc.Node) (Setup, []string, error) {
 	if file.buffer, err = readBuffer(top, 1); err != nil {
 		return nil, nil, err
 	}
-	if err := readChoice(top, "workload", workloadNames, &file.Workload); err != nil {
+	if err := readChoice(top, "workload", namesOf(Mix, NBody), &file.Workload); err != nil {
 		return nil, nil, err
 	}
 	if err := eachItem(top, "flows", file.readFlow); err != nil {
@@ -53,12 +54,12 @@ func readBuffer(m yamldoc.Mapping, otherwise int) (int, error) {
 	if m.Get("buffer").IsAbsent() {
 		return otherwise, nil
 	}
-	return readCount(m.Get("buffer"), "buffer", maxBuffer)
+	return readCount(m.Get("buffer"), "buffer", wellformed.MaxBuffer)
 }
 
 func (f *dsaamFile) readFlow(n yamldoc.Node) error {
-	if len(f.Flows) == maxInputs {
-		return n.Errorf("there are more flows than the limit of %d", maxInputs)
+	if len(f.Flows) == wellformed.MaxInputs {
+		return n.Errorf("there are more flows than the limit of %d", wellformed.MaxInputs)
 	}
 	flow, written := Flow{}, writtenFlow{node: n}
 	m, err := n.Mapping("a flow", "from", "to", "period", "name", "kind", "start", "lookahead", "buffer", "cost")
@@ -109,7 +110,7 @@ func (f *dsaamFile) readNode(n yamldoc.Node, what string) (int, error) {
 }
 
 func (f *dsaamFile) readTiming(m yamldoc.Mapping, flow *Flow, written *writtenFlow) (err error) {
-	if err := readChoice(m, "kind", flowKindNames, &flow.Kind); err != nil {
+	if err := readChoice(m, "kind", namesOf(State, Observation, Event), &flow.Kind); err != nil {
 		return err
 	}
 	needed, unwanted := "period", "lookahead"

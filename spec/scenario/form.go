@@ -2,12 +2,12 @@ package scenario
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"strconv"
 	"strings"
 
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/internal/wellformed"
 	"github.com/taktsim/takt/spec/internal/yamldoc"
 )
 
@@ -164,50 +164,12 @@ func (f *form) validate(setup Setup, root yamldoc.Node) error {
 	if f.err != nil {
 		return f.err
 	}
-	wrong, isWrong := errors.AsType[*wrongField](setup.Validate())
+	wrong, isWrong := errors.AsType[*wellformed.FieldError](setup.Validate())
 	if !isWrong {
 		return nil
 	}
-	if n, known := f.places[wrong.field]; known {
+	if n, known := f.places[wrong.Field]; known {
 		root = n
 	}
-	return root.Errorf("%s", wrong.cause)
-}
-
-// wrongField is a breach of well-formedness by what field points to.
-type wrongField struct {
-	field any
-	cause string
-}
-
-func (w *wrongField) Error() string { return w.cause }
-
-// rules keeps the first breach of those that are put to it.
-type rules struct{ breach error }
-
-func (r *rules) require(holds bool, field any, format string, args ...any) {
-	if !holds && r.breach == nil {
-		r.breach = &wrongField{field, fmt.Sprintf(format, args...)}
-	}
-}
-
-func (r *rules) between(name string, field *int, least, most int) {
-	r.require(*field >= least && *field <= most, field, "%s must be from %d to the limit of %d, not %d", name, least, most, *field)
-}
-
-func (r *rules) fraction(name string, field *float64) {
-	r.require(*field >= 0 && *field <= 1, field, "%s must be from 0 to 1, which is 100%%, not %v", name, *field)
-}
-
-func (r *rules) offset(name string, field *spec.Ticks) {
-	r.require(*field >= 0 && *field <= maxDuration, field, "%s must be from 0 to 2^60 ticks", name)
-}
-
-func (r *rules) duration(name string, field *spec.Ticks) {
-	r.require(*field > 0, field, "%s must be greater than zero", name)
-	r.offset(name, field)
-}
-
-func (r *rules) choice(name string, value int, names []string) {
-	r.require(value >= 0 && value < len(names), nil, "%s has an unknown value", name)
+	return root.Errorf("%s", wrong.Cause)
 }

@@ -43,23 +43,3 @@ func decodeGrid(root yamldoc.Node) (Setup, []string, error) {
 	}
 	return g, notes, f.validate(g, root)
 }
-
-// YAML implements [Setup].
-func (g *Grid) YAML() string {
-	w := &writer{}
-	w.printf("protocol: grid\nshards: [%d, %d]\ncells: [%d, %d]\n", g.Shards.X, g.Shards.Y, g.Cells.X, g.Cells.Y)
-	w.printf("radius: %d\nentities: %d\nuntil: %d\nhistory: %d\nruns: %d\n", g.Radius, g.Entities, g.Until, g.History, g.Runs)
-	if g.Detached {
-		w.printf("correction: detached\n")
-	}
-	for i, p := range g.Partitions {
-		if i == 0 {
-			w.printf("partitions:\n")
-		}
-		w.printf("  - {shards: %s, from: %d, until: %d}\n", listOf(p.Shards), p.From, p.Until)
-	}
-	if l := g.Loss; l != nil {
-		w.printf("loss: {rate: %v, from: %d, until: %d, most: %d}\n", l.Rate, l.From, l.Until, l.Most)
-	}
-	return w.String()
-}

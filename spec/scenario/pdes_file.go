@@ -9,7 +9,7 @@ import (
 func decodePDES(root yamldoc.Node) (Setup, []string, error) {
 	p, f := &PDES{Kernel: Conservative}, newForm()
 	top := f.open(root, "a pdes scenario", p, "protocol until! kernel relay phold banyan mm1 statistics placement $schema")
-	choose(top, "kernel", kernelNames, &p.Kernel)
+	choose(top, "kernel", KernelNames(), &p.Kernel)
 	top.time("until", &p.Until)
 	p.Relay = optional(top, "relay", Relay{}, "links! events! gvt migration", readRelay)
 	p.PHOLD = optional(top, "phold", PHOLD{Events: 1, Remote: 1}, "lps! events remote lookahead! mean!", func(s section, h *PHOLD) {
@@ -37,8 +37,8 @@ func decodePDES(root yamldoc.Node) (Setup, []string, error) {
 		s.fraction("precision", &t.Precision)
 	})
 	p.Placement = optional(top, "placement", Placement{}, "topology! shape! cost after!", func(s section, place *Placement) {
-		choose(s, "topology", topologyNames, &place.Topology)
-		choose(s, "cost", costNames, &place.Cost)
+		choose(s, "topology", namesOf(HyperCrossbar, Torus, Hypercube), &place.Topology)
+		choose(s, "cost", namesOf(Weighted, Hops, Contention), &place.Cost)
 		s.time("after", &place.After)
 		place.Shape, s.places[&place.Shape] = s.numbers("shape"), s.Get("shape")
 	})
@@ -84,56 +84,6 @@ func readRelay(s section, n *Relay) {
 	n.Unflushed = s.is("gvt", "flushed", "unflushed")
 	n.Migration = optional(s, "migration", Migration{}, "moves! handshake", func(s section, m *Migration) {
 		m.AsPrinted = s.is("handshake", "mended", "printed")
-		m.Moves = list(s, "moves", "a move", "lp! to!", func(s section, move *Move) { *move = Move{lp(s, "lp", false), lp(s, "to", false)} })
+		m.Moves = list(s, "moves", "a move", "lp! to!", func(s section, move *Move) { *move = Move{LP: lp(s, "lp", false), To: lp(s, "to", false)} })
 	})
-}
-
-// YAML implements [Setup].
-func (p *PDES) YAML() string {
-	w := &writer{base: p.Time}
-	w.printf("protocol: pdes\nkernel: %s\nuntil: %s\n", p.Kernel, w.time(p.Until))
-	switch h, b, q := p.PHOLD, p.Banyan, p.MM1; {
-	case h != nil:
-		w.printf("phold: {lps: %d, events: %d, remote: %v, lookahead: %s, mean: %s}\n", h.LPs, h.Events, h.Remote, w.time(h.Lookahead), w.time(h.Mean))
-	case b != nil:
-		w.printf("banyan: {stages: %d, load: %v, cell: %s, link: %s}\n", b.Stages, b.Load, w.time(b.Cell), w.time(b.Link))
-	case q != nil:
-		w.printf("mm1: {load: %v, service: %s}\n", q.Load, w.time(q.Service))
-	default:
-		w.relay(p.Relay)
-	}
-	if s := p.Statistics; s != nil {
-		w.printf("statistics: {warmup: %s, batch: %d, interval: %s, confidence: %v, precision: %v}\n", w.time(s.Warmup), s.Batch, w.time(s.Interval), s.Confidence, s.Precision)
-	}
-	if m := p.Placement; m != nil {
-		w.printf("placement: {topology: %s, shape: %s, cost: %s, after: %s}\n", m.Topology, listOf(m.Shape), m.Cost, w.time(m.After))
-	}
-	return w.String()
-}
-
-func (w *writer) relay(n *Relay) {
-	w.printf("relay:\n  links:\n")
-	for _, l := range n.Links {
-		if w.printf("    - {from: %s, to: %s, delay: %s", quoted(n.LPs[l.From]), quoted(n.LPs[l.To]), w.time(l.Delay)); l.Lookahead != l.Delay {
-			w.printf(", lookahead: %s", w.time(l.Lookahead))
-		}
-		w.printf("}\n")
-	}
-	w.printf("  events:\n")
-	for _, e := range n.Events {
-		w.printf("    - {lp: %s, at: %s}\n", quoted(n.LPs[e.LP]), w.time(e.At))
-	}
-	if n.Unflushed {
-		w.printf("  gvt: unflushed\n")
-	}
-	if n.Migration == nil {
-		return
-	}
-	if w.printf("  migration:\n"); n.Migration.AsPrinted {
-		w.printf("    handshake: printed\n")
-	}
-	w.printf("    moves:\n")
-	for _, move := range n.Migration.Moves {
-		w.printf("      - {lp: %s, to: %s}\n", quoted(n.LPs[move.LP]), quoted(n.LPs[move.To]))
-	}
 }

@@ -15,16 +15,11 @@ import (
 
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/internal/yamldoc"
+	"github.com/taktsim/takt/spec/setups"
 	"github.com/taktsim/takt/spec/textfile"
 )
 
-// Limits on a scenario.
-const (
-	maxFileSize = 64 << 20
-	maxNameSize = 200
-	// maxDuration leaves room for the sum of a few durations and a clock.
-	maxDuration spec.Ticks = 1 << 60
-)
+const maxFileSize = 64 << 20
 
 // Schema is the JSON Schema of a scenario file, for editors.
 //
@@ -44,14 +39,7 @@ type Scenario struct {
 }
 
 // Setup is the parameters of one protocol.
-type Setup interface {
-	// Validate reports whether a set-up that was built in code is well formed.
-	Validate() error
-	// YAML returns a scenario file that has this set-up, which must be well formed.
-	YAML() string
-	// Timebase relates its ticks to units.
-	Timebase() spec.Timebase
-}
+type Setup = setups.Setup
 
 // decoders has each protocol's reader. It returns a set-up and notes on it.
 var decoders = map[string]func(root yamldoc.Node) (Setup, []string, error){

@@ -6,10 +6,10 @@ import (
 	"math/big"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/internal/units"
+	"github.com/taktsim/takt/spec/internal/wellformed"
 	"github.com/taktsim/takt/spec/internal/yamldoc"
 )
 
@@ -86,7 +86,7 @@ func (ts *times) resolve() (spec.Timebase, []spec.Ticks, error) {
 		if value.Set(w.Value); base.Tick != nil {
 			value.Quo(value, base.Tick)
 		}
-		if n := value.Num(); !n.IsInt64() || spec.Ticks(n.Int64()) > maxDuration {
+		if n := value.Num(); !n.IsInt64() || spec.Ticks(n.Int64()) > wellformed.MaxDuration {
 			if base.Tick == nil {
 				return base, nil, w.node.Errorf("%s %s is too large: the limit is 2^60 ticks", w.what, w.text)
 			}
@@ -159,42 +159,25 @@ func readName(n yamldoc.Node, what string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if err := validateName(name); err != nil {
+	if err := wellformed.CheckName(name); err != nil {
 		return "", n.Errorf("%v", err)
 	}
 	return name, nil
 }
 
-// validateName keeps out what would act on a terminal instead of showing.
-func validateName(name string) error {
-	switch {
-	case name == "":
-		return errors.New("a name is empty")
-	case len(name) > maxNameSize:
-		return fmt.Errorf("the name %.40q... is longer than the limit of %d bytes", name, maxNameSize)
-	case strings.ContainsFunc(name, func(r rune) bool { return unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp) }):
-		return fmt.Errorf("the name %q has a control character", name)
-	}
-	return nil
-}
-
-// fault is a breach of well-formedness by one member or flow. A reader turns
-// its index into a place in the file.
-type fault struct {
-	index int
-	cause string
-}
-
-func (f *fault) Error() string { return f.cause }
-
-func faultf(index int, format string, args ...any) error {
-	return &fault{index: index, cause: fmt.Sprintf(format, args...)}
-}
-
 // locate gives a fault the place of the node that it concerns.
 func locate(err error, nodeOf func(index int) yamldoc.Node) error {
-	if f, ok := errors.AsType[*fault](err); ok {
-		return nodeOf(f.index).Errorf("%s", f.cause)
+	if f, ok := errors.AsType[*wellformed.ItemError](err); ok {
+		return nodeOf(f.Index).Errorf("%s", f.Cause)
 	}
 	return err
+}
+
+// namesOf returns the names of an enumeration's values, which are given in order.
+func namesOf(values ...fmt.Stringer) []string {
+	names := make([]string, len(values))
+	for i, value := range values {
+		names[i] = value.String()
+	}
+	return names
 }
