@@ -183,7 +183,7 @@ func (e *encoder) value(v reflect.Value) error {
 }
 
 func (e *encoder) dynamic(v reflect.Value) error {
-	name := v.Type().String()
+	name := storedName(v.Type())
 	if e.types[name] != v.Type() {
 		return fmt.Errorf(": an interface holds a %s, which is not among the examples", name)
 	}

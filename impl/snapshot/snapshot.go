@@ -176,7 +176,7 @@ func typesOf(examples []any) map[string]reflect.Type {
 	types := map[string]reflect.Type{}
 	for _, example := range append(predeclared, examples...) {
 		if example != nil {
-			types[reflect.TypeOf(example).String()] = reflect.TypeOf(example)
+			types[storedName(reflect.TypeOf(example))] = reflect.TypeOf(example)
 		}
 	}
 	return types
