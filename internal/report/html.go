@@ -12,63 +12,108 @@ import (
 // Illustrator draws a trace, or any short run for nil.
 type Illustrator func(*spec.Trace) (*page.Story, error)
 
-// newHTML returns a page that has the text of a report.
-func newHTML(h Header, verdict string, write func(io.Writer, Style) error) (*page.Page, error) {
-	var text strings.Builder
-	err := write(&text, Style{})
-	title := h.Model
-	if h.File != "" {
-		title = h.File
-	}
-	return &page.Page{Title: title, Verdict: verdict, Report: text.String()}, err
-}
-
-func (h Header) addStory(to *page.Page, names string, trace *spec.Trace, claim Claim, draw Illustrator) error {
-	story, err := draw(trace)
-	if err != nil {
-		return err
-	}
-	story.Title, to.Stories = names, append(to.Stories, story)
-	if s := claim.Story; s != nil && s.Kind != spec.Sometimes && trace.Property != "" {
-		story.Waits, story.Ending = s.Waits, []string{names + ": " + (&printer{time: h.Time}).headline(s, false)}
-		story.Ending = append(story.Ending, strings.FieldsFunc(s.Explanation, func(r rune) bool { return r == '\n' })...)
-		if len(s.Starved) > 0 {
-			story.Ending = append(story.Ending, "starved: "+strings.Join(s.Starved[:min(len(s.Starved), 50)], ", "))
-		}
-		for _, advice := range claim.Advice[:min(len(claim.Advice), 50)] {
-			story.Ending = append(story.Ending, "cure: "+advice.Text)
-		}
-	}
-	return nil
-}
-
-// Page has each distinct counterexample, the advisory ones last. If there is none
-// that counts, it starts with a run for illustration.
+// Page returns the report with a drawing of each distinct counterexample, advisory ones included.
+// If there is none that counts, the page starts with a run for illustration.
 func (c *Check) Page(draw Illustrator) (*page.Page, error) {
-	p, err := newHTML(c.Header, c.Result.Verdict().String(), c.WriteText)
-	if err == nil && c.Counterexample() == nil {
-		err = c.addStory(p, "one run, for illustration", nil, Claim{}, draw)
+	p, err := newPage(c.Header, c.Result.Verdict().String(), c.WriteText)
+	if err != nil {
+		return nil, err
 	}
-	for _, g := range c.groups(true) {
-		if f := c.Result.Findings[g.first]; err == nil && f.Trace != nil && g.claim.Story.Kind != spec.Initially {
-			err = c.addStory(p, g.names, f.Trace, g.claim, draw)
+
+	if c.Counterexample() == nil {
+		drawing, err := draw(nil)
+		if err != nil {
+			return nil, err
+		}
+		drawing.Title = "one run, for illustration"
+		p.Stories = append(p.Stories, drawing)
+	}
+
+	for _, v := range c.violations(true) {
+		if v.finding.Trace == nil || v.claim.Story.Kind == spec.Initially {
+			continue
+		}
+		drawing, err := c.drawClaim(draw, v.names, v.finding.Trace, v.claim)
+		if err != nil {
+			return nil, err
+		}
+		p.Stories = append(p.Stories, drawing)
+	}
+	return p, nil
+}
+
+// Page returns the report with a drawing of the trace.
+func (r *Replay) Page(draw Illustrator) (*page.Page, error) {
+	p, err := newPage(r.Header, r.word(), r.WriteText)
+	if err != nil {
+		return nil, err
+	}
+
+	if r.Trace != nil {
+		drawing, err := r.drawClaim(draw, cmp.Or(r.Trace.Property, "a run"), r.Trace, r.Claim)
+		if err != nil {
+			return nil, err
+		}
+		p.Stories = append(p.Stories, drawing)
+	}
+	return p, nil
+}
+
+// Page returns the report with the summary's pictures.
+func (s *Summary) Page() (*page.Page, error) {
+	p, err := newPage(s.Header, s.word(), s.WriteText)
+	if err != nil {
+		return nil, err
+	}
+
+	p.Stories = s.Stories
+	p.Heat = s.Heat
+	p.Field = s.Field
+	return p, nil
+}
+
+// newPage returns a page that has the text of a report, and no pictures yet.
+func newPage(h Header, verdict string, writeText func(io.Writer, Style) error) (*page.Page, error) {
+	var text strings.Builder
+	if err := writeText(&text, Style{}); err != nil {
+		return nil, err
+	}
+	return &page.Page{Title: cmp.Or(h.File, h.Model), Verdict: verdict, Report: text.String()}, nil
+}
+
+// drawClaim draws a trace under a title. If the trace is a counterexample, and not a witness or a
+// plain run, the drawing ends with what is wrong.
+func (h Header) drawClaim(draw Illustrator, title string, trace *spec.Trace, claim Claim) (*page.Story, error) {
+	drawing, err := draw(trace)
+	if err != nil {
+		return nil, err
+	}
+
+	drawing.Title = title
+	if claim.Story != nil && claim.Story.Kind != spec.Sometimes && trace.Property != "" {
+		drawing.Waits = claim.Story.Waits
+		drawing.Ending = h.ending(title, claim)
+	}
+	return drawing, nil
+}
+
+// ending returns the lines that a page shows after the last step of a counterexample.
+func (h Header) ending(title string, claim Claim) []string {
+	const mostItems = 50
+	story := claim.Story
+
+	lines := []string{title + ": " + story.headline(h.Time, false)}
+	for line := range strings.SplitSeq(story.Explanation, "\n") {
+		if line != "" {
+			lines = append(lines, line)
 		}
 	}
-	return p, err
-}
-
-// Page has the trace.
-func (r *Replay) Page(draw Illustrator) (*page.Page, error) {
-	p, err := newHTML(r.Header, r.word(), r.WriteText)
-	if err == nil && r.Trace != nil {
-		err = r.addStory(p, cmp.Or(r.Trace.Property, "a run"), r.Trace, r.Claim, draw)
+	if len(story.Starved) > 0 {
+		starved := story.Starved[:min(len(story.Starved), mostItems)]
+		lines = append(lines, "starved: "+strings.Join(starved, ", "))
 	}
-	return p, err
-}
-
-// Page has the summary's pictures.
-func (s *Summary) Page() (*page.Page, error) {
-	p, err := newHTML(s.Header, cmp.Or(s.Word, s.Verdict.String()), s.WriteText)
-	p.Stories, p.Heat, p.Field = s.Stories, s.Heat, s.Field
-	return p, err
+	for _, advice := range claim.Advice[:min(len(claim.Advice), mostItems)] {
+		lines = append(lines, "cure: "+advice.Text)
+	}
+	return lines
 }

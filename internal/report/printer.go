@@ -5,29 +5,43 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"unicode"
 
 	"github.com/taktsim/takt/spec"
 )
 
-const screenWidth = 80
-
 // Style is how text is laid out.
 type Style struct {
+	// Color marks verdicts with a terminal's colours.
 	Color bool
 	// Full lists everything that is otherwise cut short.
 	Full bool
 }
 
-// printer writes lines of text. Its writer keeps the first error.
+// colorCodes has the ANSI code for each status: green, bold red and yellow.
+var colorCodes = map[spec.Status]string{spec.Holds: "32", spec.Violated: "1;31", spec.Inconclusive: "33"}
+
+// printer writes the lines of a report. Its methods return no errors: the buffer keeps the first,
+// and flush returns it.
 type printer struct {
-	*bufio.Writer
 	Style
+	out  *bufio.Writer
 	time spec.Timebase
 }
 
-func newPrinter(w io.Writer, style Style, h Header) *printer {
-	p := &printer{Writer: bufio.NewWriter(w), Style: style, time: h.Time}
+func newPrinter(w io.Writer, style Style, time spec.Timebase) *printer {
+	return &printer{Style: style, out: bufio.NewWriter(w), time: time}
+}
+
+func (p *printer) flush() error { return p.out.Flush() }
+
+// line writes one line, without any spaces that padding has left at its end.
+func (p *printer) line(format string, args ...any) {
+	text := strings.TrimRight(fmt.Sprintf(format, args...), " ")
+	_, _ = p.out.WriteString(text + "\n")
+}
+
+// header writes the lines with which every report starts.
+func (p *printer) header(h Header) {
 	title := h.Model
 	if h.Summary != "" {
 		title += ", " + h.Summary
@@ -36,14 +50,16 @@ func newPrinter(w io.Writer, style Style, h Header) *printer {
 		title = Printable(h.File) + ": " + title
 	}
 	p.line("%s", title)
+
 	for _, note := range h.Notes {
 		p.line("note: %s", Printable(note))
 	}
-	return p
 }
 
-func (p *printer) line(format string, args ...any) {
-	_, _ = p.WriteString(strings.TrimRight(fmt.Sprintf(format, args...), " ") + "\n")
+// verdict writes the word that sums a report up, and how it was arrived at.
+func (p *printer) verdict(status spec.Status, word, how string) {
+	p.line("")
+	p.line("%s (%s)", p.paint(status, word), how)
 }
 
 // paint colours text by status. The words always say the same as the colour.
@@ -51,75 +67,34 @@ func (p *printer) paint(status spec.Status, text string) string {
 	if !p.Color {
 		return text
 	}
-	codes := map[spec.Status]string{spec.Holds: "32", spec.Violated: "1;31", spec.Inconclusive: "33"}
-	return "\x1b[" + codes[status] + "m" + text + "\x1b[0m"
+	return "\x1b[" + colorCodes[status] + "m" + text + "\x1b[0m"
 }
 
-// shown returns how many of n items to list, where up to most read well.
-func (p *printer) shown(n, most int) int {
-	if p.Full || n <= most+1 {
+// shown returns how many of n items to list, where up to most read well. A single item beyond those
+// is listed too, since "and 1 more" would take as much room.
+func (s Style) shown(n, most int) int {
+	if s.Full || n <= most+1 {
 		return n
 	}
 	return most
 }
 
-// list joins the first few of n items.
-func (p *printer) list(n, most int, item func(i int) string) string {
-	var items []string
-	for i := range p.shown(n, most) {
-		items = append(items, item(i))
+// list describes the first few items, with commas between them, and counts the rest.
+func list[T any](style Style, items []T, most int, describe func(T) string) string {
+	shown := style.shown(len(items), most)
+	var texts []string
+	for _, item := range items[:shown] {
+		texts = append(texts, describe(item))
 	}
-	if len(items) < n {
-		items = append(items, "and "+Number(n-len(items))+" more")
+	if shown < len(items) {
+		texts = append(texts, "and "+Number(len(items)-shown)+" more")
 	}
-	return strings.Join(items, ", ")
+	return strings.Join(texts, ", ")
 }
 
-// Value writes the value of a variable.
-func Value(base spec.Timebase, value any) string { return (&printer{time: base}).value(value) }
-
-func (p *printer) value(value any) string {
-	switch v := value.(type) {
-	case spec.Ticks:
-		return p.time.Format(v)
-	case []spec.Ticks:
-		return "[" + p.list(len(v), 8, func(i int) string { return p.time.Format(v[i]) }) + "]"
-	}
-	return fmt.Sprint(value)
+// names lists the first few of some names.
+func (s Style) names(names []string, most int) string {
+	return list(s, names, most, func(name string) string { return name })
 }
 
-// Number writes a count with its thousands grouped.
-func Number(count any) string {
-	digits := fmt.Sprint(count)
-	for i := len(digits) - 3; i > 0; i -= 3 {
-		digits = digits[:i] + "," + digits[i:]
-	}
-	return digits
-}
-
-// Count writes a count with its noun: "1 step", "20,002 steps".
-func Count(count any, noun string) string {
-	number := Number(count)
-	if number != "1" {
-		noun += "s"
-	}
-	return number + " " + noun
-}
-
-// Wrap breaks a long reason between what is needed and the numbers that fail it.
-func Wrap(reason string) string {
-	if needs, numbers, ok := strings.Cut(reason, ", but "); ok && len([]rune(reason)) > screenWidth-2 {
-		return needs + ",\n    but " + numbers
-	}
-	return reason
-}
-
-// Printable replaces the characters that would act on a terminal.
-func Printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) && r != '\n' && r != '\t' {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
-}
+func (p *printer) value(value any) string { return formatValue(p.Style, p.time, value) }
