@@ -36,7 +36,8 @@ func newSession(dir string) explore.Session {
 	sys := must.Get(spec.Compile(spec.Model[trail]{
 		Init: func() trail { return trail{} },
 		Actions: []spec.Action[trail]{
-			mix("a", 1, func(*trail) bool { return true }), mix("b", 2, func(s *trail) bool { return s.Hash%3 == 1 }),
+			mix("a", 1, func(*trail) bool { return true }),
+			mix("b", 2, func(s *trail) bool { return s.Hash%3 == 1 }),
 		},
 		Label: func(s *trail, _ int) string { return strconv.Itoa(int(s.Hash)) },
 	}))
@@ -107,7 +108,8 @@ func TestMemoryStaysFlatOverTenMillionSteps(t *testing.T) {
 }
 
 func TestALostHistoryFileIsAClearError(t *testing.T) {
-	for _, damage := range []func(path string) error{os.Remove, func(path string) error { return os.Truncate(path, 100) }} {
+	cutShort := func(path string) error { return os.Truncate(path, 100) }
+	for _, damage := range []func(path string) error{os.Remove, cutShort} {
 		dir := t.TempDir()
 		s := newSession(dir)
 		must.Get(s.Play(20_000))
@@ -154,9 +156,11 @@ func TestOnlyItsOwnPageIsAnswered(t *testing.T) {
 		{"other.test:1", server.Path(), "Origin", "http://other.test:1", http.StatusForbidden},
 		{"127.0.0.1:1", "/", "Origin", "http://127.0.0.1:1", http.StatusNotFound},
 	} {
-		request, reply := httptest.NewRequest(http.MethodPost, "http://"+c.host+c.path+"api/view", strings.NewReader("{}")), httptest.NewRecorder()
+		request := httptest.NewRequest(http.MethodPost, "http://"+c.host+c.path+"api/view", strings.NewReader("{}"))
 		request.Header.Set(c.header, c.value)
-		if server.Handler().ServeHTTP(reply, request); reply.Code != c.want {
+		reply := httptest.NewRecorder()
+		server.Handler().ServeHTTP(reply, request)
+		if reply.Code != c.want {
 			t.Errorf("%+v: %d", c, reply.Code)
 		}
 	}
