@@ -25,22 +25,29 @@ func (e *InputError) Error() string {
 	}
 }
 
-// Protect runs code that calls into a model, and returns its panic as an error.
+// Protect runs code that calls into a model, and returns its panic as an error. That is
+// [ErrOverflow] if a clock overflowed. Any other panic is a bug in the model, so its error includes
+// the stack.
+//
+// Deprecated: Only takt's own engines need this. They already return a model's panic as an error.
 func Protect(f func()) (err error) {
 	defer func() {
-		switch r := recover(); {
-		case r == nil:
-		case isOverflow(r):
-			err = ErrOverflow
-		default:
-			err = fmt.Errorf("the model panicked: %v\n%s", r, debug.Stack())
+		r := recover()
+		if r == nil {
+			return
 		}
+		if isOverflow(r) {
+			err = ErrOverflow
+			return
+		}
+		err = fmt.Errorf("the model panicked: %v\n%s", r, debug.Stack())
 	}()
+
 	f()
 	return nil
 }
 
-func isOverflow(r any) bool {
-	err, ok := r.(error)
+func isOverflow(recovered any) bool {
+	err, ok := recovered.(error)
 	return ok && errors.Is(err, ErrOverflow)
 }

@@ -1,13 +1,15 @@
 package spec
 
-// Status is what is known of a claim. Its zero value is Inconclusive, so that
-// nothing holds by default.
+// Status is what is known of a claim. Its zero value is Inconclusive, so that nothing holds by
+// default.
 type Status int
 
-// The statuses.
 const (
+	// Inconclusive means that the claim was neither proved nor refuted.
 	Inconclusive Status = iota
+	// Holds means that the claim was proved.
 	Holds
+	// Violated means that the claim was refuted.
 	Violated
 )
 
@@ -25,13 +27,19 @@ func (s Status) String() string {
 // Result is an engine's answer.
 type Result struct {
 	Engine string
-	// Findings and Readings follow the model's Properties and Measures.
+	// Findings has an entry for each of the model's Properties, in their order.
 	Findings []Finding
+	// Readings has an entry for each of the model's Measures, in their order.
 	Readings []Reading
 
-	// States counts the states stored, Transitions the steps taken, and Depth
-	// the steps to the farthest state. Walks counts random walks.
-	States, Transitions, Depth, Walks int64
+	// States counts the states that were stored.
+	States int64
+	// Transitions counts the steps that were taken.
+	Transitions int64
+	// Depth is the number of steps to the farthest state.
+	Depth int64
+	// Walks counts the random walks.
+	Walks int64
 	// Incomplete says why something was left undecided.
 	Incomplete string
 }
@@ -41,9 +49,10 @@ type Finding struct {
 	Name     string
 	Status   Status
 	Advisory bool
-	// Engine is the one that decided, and Reason its argument, where the
-	// argument is neither a search nor a trace.
-	Engine, Reason string
+	// Engine is the one that decided the property.
+	Engine string
+	// Reason is the engine's argument, where that is neither a search nor a trace.
+	Reason string
 	// Trace is the counterexample, or the witness of a Sometimes property.
 	Trace *Trace
 	// Shortest reports that no shorter Trace exists.
@@ -58,26 +67,28 @@ type Reading struct {
 	Exact bool
 }
 
-// Verdict is Violated if any property that counts is, Holds if all that count
-// hold, and otherwise Inconclusive. Advisory properties do not count.
+// Verdict sums up the properties that are not advisory. It is Violated if any of them is, Holds if
+// there are some and they all hold, and otherwise Inconclusive.
 func (r *Result) Verdict() Status {
-	verdict := Inconclusive
-	open := false
+	var anyHolds, anyOpen bool
 	for _, f := range r.Findings {
-		switch {
-		case f.Advisory:
-		case f.Status == Violated:
+		if f.Advisory {
+			continue
+		}
+		switch f.Status {
+		case Violated:
 			return Violated
-		case f.Status == Holds:
-			verdict = Holds
+		case Holds:
+			anyHolds = true
 		default:
-			open = true
+			anyOpen = true
 		}
 	}
-	if open {
-		return Inconclusive
+
+	if anyHolds && !anyOpen {
+		return Holds
 	}
-	return verdict
+	return Inconclusive
 }
 
 // Finding returns the finding for the named property, or nil.

@@ -61,7 +61,8 @@ func TestReplayAcceptsOnlyRealCounterexamples(t *testing.T) {
 		{"opens", "toggle toggle idle", 1, ""},
 		{"opens", "toggle toggle", 2, "the loop satisfies"},
 	} {
-		_, err := sys.Replay(t.Context(), &spec.Trace{Property: c.property, Steps: strings.Fields(c.steps), Loop: c.loop})
+		trace := &spec.Trace{Property: c.property, Steps: strings.Fields(c.steps), Loop: c.loop}
+		_, err := sys.Replay(t.Context(), trace)
 		requireError(t, err, c.want)
 	}
 }
@@ -111,7 +112,8 @@ func TestPlainStatesPackFieldByField(t *testing.T) {
 			t.Errorf("%s is %d, in %v; restored %v", sys.Vars[i].Name, slots[i], r, restored)
 		}
 	}
-	if diff := cmp.Diff([]any{int64(-128), int64(65535), int64(1), "holds", true}, sys.Values(&state)[:5]); diff != "" || sys.Vars[4].Name != "D.E" {
+	want := []any{int64(-128), int64(65535), int64(1), "holds", true}
+	if diff := cmp.Diff(want, sys.Values(&state)[:5]); diff != "" || sys.Vars[4].Name != "D.E" {
 		t.Error(diff, sys.Vars[4].Name)
 	}
 }
@@ -133,7 +135,8 @@ func TestVerdict(t *testing.T) {
 }
 
 func TestTimesAreWrittenExactly(t *testing.T) {
-	micro, third := spec.Timebase{Tick: big.NewRat(1, 1e6), Unit: "us"}, spec.Timebase{Tick: big.NewRat(1, 3000), Unit: "ms"}
+	micro := spec.Timebase{Tick: big.NewRat(1, 1e6), Unit: "us"}
+	third := spec.Timebase{Tick: big.NewRat(1, 3000), Unit: "ms"}
 	for got, want := range map[string]string{
 		spec.Timebase{}.Format(20): "20", spec.Timebase{}.Moment(3): "time 3",
 		micro.Format(16667): "16667 us", micro.Moment(222254445): "222.254445 s", micro.Moment(999): "999 us",
