@@ -77,7 +77,7 @@ func (j *job[S]) walkAll(ctx context.Context, properties []int) ([]*catch, error
 		for walk := int(next.Add(1) - 1); walk < walks && ctx.Err() == nil; walk = int(next.Add(1) - 1) {
 			rng := rand.New(rand.NewPCG(j.opts.Seed, uint64(walk)))
 			choose, uniform := schedulers[walk%len(schedulers)](rng, j.sys.ActorOf, len(j.sys.Actors)), rng.Float64
-			w.walk(ctx, depth, func(enabled []int32) int32 { return choose(j.sys.Gamble(enabled, uniform)) })
+			w.walk(ctx, depth, func(enabled []int32) int32 { return choose(j.sys.NarrowByChance(enabled, uniform)) })
 			record(w, walk)
 		}
 	})

@@ -7,95 +7,72 @@ import (
 	"slices"
 )
 
-// Replay executes all of t, and confirms that it violates its property or, for
-// a Sometimes property, that it is a witness. It returns the last state.
-func (sys *System[S]) Replay(ctx context.Context, t *Trace) (last S, err error) {
+// Replay executes all of t, and confirms that it violates its property or, for a Sometimes
+// property, that it is a witness. It returns the last state.
+//
+// It uses nothing but the model, so a trace that replays is a fact about the model even if the
+// engine that found it has a bug.
+func (sys *System[S]) Replay(ctx context.Context, t *Trace) (S, error) {
 	if err := sys.Follow(ctx, t, nil); err != nil {
-		return last, err
+		var none S
+		return none, err
 	}
 	return sys.Confirm(ctx, t)
 }
 
-// Confirm is [System.Replay] without the execution of a schedule.
+// Confirm is [System.Replay] without the execution of a schedule, which it takes on trust.
+//
+// Deprecated: Only takt's own commands need this, as they check a schedule by a theorem instead.
+// Use [System.Replay].
 func (sys *System[S]) Confirm(ctx context.Context, t *Trace) (S, error) {
 	last, err := sys.Run(ctx, t, nil)
-	p := sys.Property(t.Property)
-	switch {
-	case err != nil || (t.Property == "" && t.Loop == 0):
-	case p == nil:
-		err = fmt.Errorf("there is no property %q", t.Property)
-	case t.Loop != 0:
-		err = sys.confirmLasso(ctx, t, p)
-	default:
-		err = sys.confirmEnd(&last, p)
+	if err != nil {
+		return last, err
 	}
-	return last, err
+	if t.Property == "" && t.Loop == 0 {
+		// The trace claims only that its steps are possible.
+		return last, nil
+	}
+
+	p := sys.Property(t.Property)
+	if p == nil {
+		return last, fmt.Errorf("there is no property %q", t.Property)
+	}
+	if t.Loop != 0 {
+		return last, sys.confirmLasso(ctx, t, p)
+	}
+	if !sys.decides(&last, p) {
+		return last, fmt.Errorf("every step is possible, but the last state shows nothing about %q", p.Name)
+	}
+	return last, nil
 }
 
-func (sys *System[S]) confirmEnd(last *S, p *Property[S]) error {
-	var shown bool
+// decides reports whether a finite run that ends in last refutes p or, for a Sometimes property,
+// proves it.
+func (sys *System[S]) decides(last *S, p *Property[S]) bool {
 	switch p.Kind {
 	case Always:
-		shown = !p.Holds(last)
+		return !p.Holds(last)
 	case Sometimes:
-		shown = p.Holds(last)
+		return p.Holds(last)
 	case Initially:
 		initial := sys.Init()
-		shown = !p.Holds(&initial)
+		return !p.Holds(&initial)
 	case DeadlockFree:
-		shown = sys.Deadlocked(last)
+		return sys.Deadlocked(last)
 	case Progress:
-		shown = len(sys.Stuck(last)) > 0
+		return len(sys.Stuck(last)) > 0
 	case AlwaysEventually:
-		shown = sys.Deadlocked(last) && !p.Holds(last)
+		return sys.Deadlocked(last) && !p.Holds(last)
+	default:
+		return false
 	}
-	if !shown {
-		return fmt.Errorf("every step is possible, but the last state shows nothing about %q", p.Name)
-	}
-	return nil
 }
 
-// Deadlocked reports whether no action is enabled in s.
-func (sys *System[S]) Deadlocked(s *S) bool {
-	return !slices.ContainsFunc(sys.Actions, func(a Action[S]) bool { return a.Guard(s) })
-}
-
-// Stuck returns the actors that can never move again, because they are blocked
-// and so is everyone on whom they depend, however indirectly.
-func (sys *System[S]) Stuck(s *S) []int {
-	free := make([]bool, len(sys.Actors))
-	waiting := make([][]int, len(sys.Actors))
-	var freed, depends, stuck []int
-	for actor := range sys.Actors {
-		if free[actor] = sys.Enabled(s, actor) >= 0; free[actor] {
-			freed = append(freed, actor)
-		} else if sys.Depends != nil {
-			depends = sys.Depends(s, actor, depends[:0])
-			for _, other := range depends {
-				waiting[other] = append(waiting[other], actor)
-			}
-		}
-	}
-	if sys.Depends == nil && len(freed) > 0 {
-		return nil
-	}
-	for ; len(freed) > 0; freed = freed[1:] {
-		for _, actor := range waiting[freed[0]] {
-			if !free[actor] {
-				free[actor], freed = true, append(freed, actor)
-			}
-		}
-	}
-	for actor := range free {
-		if !free[actor] {
-			stuck = append(stuck, actor)
-		}
-	}
-	return stuck
-}
-
-// confirmLasso checks that the loop of t closes, is fair, and misses what the
-// property promises.
+// confirmLasso checks a trace that has a loop. Such a trace is a lasso: a stem, and then a loop
+// that repeats for ever. It refutes a liveness property if three things are true. The loop returns
+// to the state where it starts, so it can repeat. It is weakly fair, so the property speaks of it.
+// And what the property promises happens nowhere in it.
 func (sys *System[S]) confirmLasso(ctx context.Context, t *Trace, p *Property[S]) error {
 	if p.Kind != Progress && p.Kind != AlwaysEventually {
 		return fmt.Errorf("the trace has a loop, but %q is no liveness property", p.Name)
@@ -103,39 +80,83 @@ func (sys *System[S]) confirmLasso(ctx context.Context, t *Trace, p *Property[S]
 	if t.Loop < 0 || t.Loop > len(t.Steps) {
 		return fmt.Errorf("a loop of %d steps does not fit a trace of %d", t.Loop, len(t.Steps))
 	}
-	stem := len(t.Steps) - t.Loop
-	entry, err := sys.Run(ctx, &Trace{Reached: t.Reached, Steps: t.Steps[:stem]}, nil)
+
+	stem := &Trace{Reached: t.Reached, Steps: t.Steps[:len(t.Steps)-t.Loop]}
+	entry, err := sys.Run(ctx, stem, nil)
 	if err != nil {
 		return err
 	}
-	moved, served := make([]bool, len(sys.Actors)), make([]bool, len(sys.Actors))
-	steps, fulfilled := 0, false
+
+	loop := newLoopRecord(sys, p)
+	steps := 0
 	last, err := sys.Run(ctx, t, func(action int, s *S) error {
-		if steps++; steps <= stem {
-			return nil
-		}
-		moved[sys.ActorOf[action]] = true
-		fulfilled = fulfilled || (p.Holds != nil && p.Holds(s))
-		for actor := range served {
-			served[actor] = served[actor] || moved[actor] || sys.Enabled(s, actor) < 0
+		steps++
+		if steps > len(stem.Steps) {
+			loop.addStep(action, s)
 		}
 		return nil
 	})
-	switch neglected := slices.Index(served, false); {
-	case err != nil:
+	if err != nil {
 		return err
-	case !sys.countAsOne(&entry, &last):
+	}
+
+	if !sys.haveSameSlots(&entry, &last) {
 		return errors.New("the loop does not return to the state where it starts")
-	case neglected >= 0:
+	}
+	if neglected := slices.Index(loop.served, false); neglected >= 0 {
 		return fmt.Errorf("the loop is unfair: %q is always enabled and never moves", sys.Actors[neglected])
-	case fulfilled || (p.Kind == Progress && !slices.Contains(moved, false)):
+	}
+	if loop.satisfiesProperty() {
 		return fmt.Errorf("every step is possible, but the loop satisfies %q", p.Name)
 	}
 	return nil
 }
 
-// countAsOne reports that a and b have the same slots. It may change them.
-func (sys *System[S]) countAsOne(a, b *S) bool {
-	slotsA, slotsB := make([]int64, len(sys.Packing.Ranges)), make([]int64, len(sys.Packing.Ranges))
-	return sys.Packing.Normalize(a, slotsA) && sys.Packing.Normalize(b, slotsB) && slices.Equal(slotsA, slotsB)
+// haveSameSlots reports whether a and b count as one state. It may change them.
+func (sys *System[S]) haveSameSlots(a, b *S) bool {
+	slotsOfA := make([]int64, len(sys.Packing.Ranges))
+	slotsOfB := make([]int64, len(sys.Packing.Ranges))
+	inRange := sys.Packing.Normalize(a, slotsOfA) && sys.Packing.Normalize(b, slotsOfB)
+	return inRange && slices.Equal(slotsOfA, slotsOfB)
+}
+
+// loopRecord gathers what happens in the loop of a lasso.
+type loopRecord[S any] struct {
+	sys      *System[S]
+	property *Property[S]
+	// moved marks the actors that took a step.
+	moved []bool
+	// served marks the actors to whom the loop is fair: they took a step, or were disabled somewhere.
+	served []bool
+	// fulfilled reports that the property's predicate was true somewhere.
+	fulfilled bool
+}
+
+func newLoopRecord[S any](sys *System[S], p *Property[S]) *loopRecord[S] {
+	return &loopRecord[S]{
+		sys:      sys,
+		property: p,
+		moved:    make([]bool, len(sys.Actors)),
+		served:   make([]bool, len(sys.Actors)),
+	}
+}
+
+// addStep records that action led to s.
+func (l *loopRecord[S]) addStep(action int, s *S) {
+	l.moved[l.sys.ActorOf[action]] = true
+	if !l.fulfilled && l.property.Holds != nil {
+		l.fulfilled = l.property.Holds(s)
+	}
+	for actor, served := range l.served {
+		if !served {
+			l.served[actor] = l.moved[actor] || l.sys.Enabled(s, actor) < 0
+		}
+	}
+}
+
+func (l *loopRecord[S]) satisfiesProperty() bool {
+	if l.property.Kind == Progress {
+		return !slices.Contains(l.moved, false)
+	}
+	return l.fulfilled
 }
