@@ -18,7 +18,9 @@ var dial = must.Get(spec.Compile(spec.Model[uint8]{
 		{Name: `"up"`, Guard: func(n *uint8) bool { return *n < 2 }, Effect: func(n *uint8) { *n++ }},
 		{Name: "down", Actor: `"up"`, Guard: func(n *uint8) bool { return *n == 2 }, Effect: func(n *uint8) { *n-- }},
 	},
-	Properties: []spec.Property[uint8]{{Name: "returns", Kind: spec.AlwaysEventually, Holds: func(n *uint8) bool { return *n == 0 }}},
+	Properties: []spec.Property[uint8]{
+		{Name: "returns", Kind: spec.AlwaysEventually, Holds: func(n *uint8) bool { return *n == 0 }},
+	},
 	Vars: []spec.Var[uint8]{
 		{Name: "#meta", Value: func(n *uint8) any { return spec.Ticks(*n) << 60 }},
 		{Name: "top", Value: func(n *uint8) any { return *n == 2 }},
@@ -89,7 +91,8 @@ func TestAnEditIsRejectedWhereItWasMade(t *testing.T) {
 		{`"down"`, `"\"up\""`, `t.json:11: step 3 is impossible: "\"up\"" is not enabled`},
 		{`"down",`, `"down", "extra": 1,`, `t.json:11: in "steps": unknown field "extra"`},
 	} {
-		if _, err := verify(t, strings.Replace(stored, c[0], c[1], 1)); err == nil || !strings.Contains(err.Error(), c[2]) {
+		_, err := verify(t, strings.Replace(stored, c[0], c[1], 1))
+		if err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%s to %s:\n got %v\nwant %s", c[0], c[1], err, c[2])
 		}
 	}
@@ -104,8 +107,10 @@ func TestITF(t *testing.T) {
 		"#meta": {"format": "ITF", "description": "takt trace for returns of dial"},
 		"vars": ["_#meta", "top", "list"], "loop": 1, "states": [
 		{"#meta": {"index": 0, "action": "init"}, "_#meta": {"#bigint": "0"}, "top": false, "list": []},
-		{"#meta": {"index": 1, "action": "\"up\""}, "_#meta": {"#bigint": "1152921504606846976"}, "top": false, "list": []},
-		{"#meta": {"index": 2, "action": "\"up\""}, "_#meta": {"#bigint": "2305843009213693952"}, "top": true, "list": [{"#bigint": "7"}]}]}`), &want))
+		{"#meta": {"index": 1, "action": "\"up\""}, "_#meta": {"#bigint": "1152921504606846976"},
+			"top": false, "list": []},
+		{"#meta": {"index": 2, "action": "\"up\""}, "_#meta": {"#bigint": "2305843009213693952"},
+			"top": true, "list": [{"#bigint": "7"}]}]}`), &want))
 	if diff := cmp.Diff(want, got); diff != "" {
 		t.Error(diff)
 	}
@@ -113,7 +118,8 @@ func TestITF(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	f.Add(stored)
-	f.Add(`{"format":"takt-trace","version":1,"property":"returns","schedule":[{"action":"down","times":1}],"reached":{"#meta":0,"top":true,"list":[]},"steps":[]}`)
+	f.Add(`{"format":"takt-trace","version":1,"property":"returns",` +
+		`"schedule":[{"action":"down","times":1}],"reached":{"#meta":0,"top":true,"list":[]},"steps":[]}`)
 	f.Fuzz(func(t *testing.T, source string) {
 		if _, err := verify(t, source); err != nil {
 			if _, placed := errors.AsType[*spec.InputError](err); !placed {

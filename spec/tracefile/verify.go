@@ -13,75 +13,123 @@ import (
 	"github.com/taktsim/takt/spec"
 )
 
-// Verify executes the steps of f against sys, and returns the trace. It rejects
-// f at the first step that is impossible or that records another outcome than
-// the model's, and also if the trace shows nothing about its property.
+// Verify executes the steps of f against sys, and returns the trace. It rejects f at the first step
+// that is impossible or that records another outcome than the model's, and also if the trace shows
+// nothing about its property. Errors are [*spec.InputError].
 //
-// A schedule can be far too long to execute, so confirmSchedule is asked whether
-// it leads to Reached. If that is nil, it is executed all the same.
-func Verify[S any](ctx context.Context, f *File, sys *spec.System[S], confirmSchedule func(*spec.Trace) error) (*spec.Trace, error) {
-	trace := f.trace
-	if trace.Property != "" && sys.Property(trace.Property) == nil {
-		return nil, f.errorAt(f.offsets["property"], "%s has no property %.40q", f.Model, trace.Property)
+// A schedule can be far too long to execute. A caller that has a quicker way to tell whether it
+// leads to Reached passes that as confirmSchedule. With nil, the schedule is executed.
+func Verify[S any](
+	ctx context.Context, f *File, sys *spec.System[S], confirmSchedule func(*spec.Trace) error,
+) (*spec.Trace, error) {
+	if confirmSchedule == nil {
+		confirmSchedule = func(t *spec.Trace) error { return sys.Follow(ctx, t, nil) }
 	}
-	if f.tick != "" && f.tick != sys.Time.Format(1) {
-		return nil, f.errorAt(f.offsets["tick"], "the trace counts in ticks of %.40q, but its scenario in ticks of %s", f.tick, sys.Time.Format(1))
+	if err := verifyHeader(f, sys); err != nil {
+		return nil, err
 	}
-	initial := sys.Init()
-	v := verifier[S]{sys: sys, values: sys.Values(&initial), index: make(map[string]int, len(sys.Vars))}
-	for i, variable := range sys.Vars {
-		v.index[variable.Name] = i
-	}
+
+	v := newVerifier(f, sys)
 	if err := v.compare(f.initial, nil); err != nil {
 		return nil, f.errorAt(f.initial.offset, "the initial state is impossible: %v", err)
 	}
+
+	trace := f.trace
 	if trace.Schedule != nil {
-		var err error
-		if trace.Reached, err = v.decodeAll(f.reached); err != nil {
-			return nil, f.errorAt(f.reached.offset, "the state after the schedule is impossible: %v", err)
+		if err := v.verifySchedule(&trace, confirmSchedule); err != nil {
+			return nil, err
 		}
-		if confirmSchedule == nil {
-			confirmSchedule = func(t *spec.Trace) error { return sys.Follow(ctx, t, nil) }
-		}
-		if err := confirmSchedule(&trace); err != nil {
-			return nil, f.errorAt(f.offsets["schedule"], "%v", err)
-		}
-		copy(v.values, trace.Reached)
 	}
+	if err := v.verifySteps(ctx, &trace); err != nil {
+		return nil, f.errorAt(f.offsetOfFailure(err), "%v", err)
+	}
+	return &trace, nil
+}
+
+// verifyHeader requires that the model has the file's property and counts in the file's ticks.
+func verifyHeader[S any](f *File, sys *spec.System[S]) error {
+	if name := f.trace.Property; name != "" && sys.Property(name) == nil {
+		return f.errorAt(f.offsets["property"], "%s has no property %.40q", f.Model, name)
+	}
+	if f.tick != "" && f.tick != sys.Time.Format(1) {
+		return f.errorAt(f.offsets["tick"],
+			"the trace counts in ticks of %.40q, but its scenario in ticks of %s", f.tick, sys.Time.Format(1))
+	}
+	return nil
+}
+
+// offsetOfFailure returns where to report an error in the steps: at the step that is impossible, or
+// else at the end of the run.
+func (f *File) offsetOfFailure(err error) int {
+	if impossible, ok := errors.AsType[*spec.StepError](err); ok {
+		return f.sets[impossible.Step-1].offset
+	}
+	if len(f.sets) > 0 {
+		return f.sets[len(f.sets)-1].offset
+	}
+	return f.offsets["steps"]
+}
+
+// verifier compares what a file claims with the model's values, as the model goes along the trace.
+type verifier[S any] struct {
+	file *File
+	sys  *spec.System[S]
+	// values has the value of each variable in the state reached so far.
+	values []any
+	// varNamed maps the name of a variable to its index.
+	varNamed map[string]int
+}
+
+// newVerifier returns a verifier in the initial state.
+func newVerifier[S any](f *File, sys *spec.System[S]) *verifier[S] {
+	varNamed := make(map[string]int, len(sys.Vars))
+	for i, variable := range sys.Vars {
+		varNamed[variable.Name] = i
+	}
+	initial := sys.Init()
+	return &verifier[S]{file: f, sys: sys, values: sys.Values(&initial), varNamed: varNamed}
+}
+
+// verifySchedule sets trace.Reached, has it confirmed, and moves the verifier on to that state.
+func (v *verifier[S]) verifySchedule(trace *spec.Trace, confirm func(*spec.Trace) error) error {
+	f := v.file
+	reached, err := v.decodeState(f.reached)
+	if err != nil {
+		return f.errorAt(f.reached.offset, "the state after the schedule is impossible: %v", err)
+	}
+
+	trace.Reached = reached
+	if err := confirm(trace); err != nil {
+		return f.errorAt(f.offsets["schedule"], "%v", err)
+	}
+	copy(v.values, trace.Reached)
+	return nil
+}
+
+// verifySteps requires that each step does what the file says, and that the whole run decides the
+// property.
+func (v *verifier[S]) verifySteps(ctx context.Context, trace *spec.Trace) error {
 	var changed []int
 	steps := 0
-	_, err := sys.Run(ctx, &trace, func(_ int, s *S) error {
-		changed = sys.Changed(s, v.values, changed[:0])
+	_, err := v.sys.Run(ctx, trace, func(_ int, s *S) error {
+		claimed := v.file.sets[steps]
 		steps++
-		if err := v.compare(f.sets[steps-1], changed); err != nil {
+		changed = v.sys.Changed(s, v.values, changed[:0])
+		if err := v.compare(claimed, changed); err != nil {
 			return &spec.StepError{Step: steps, Cause: err.Error()}
 		}
 		return nil
 	})
-	if err == nil {
-		_, err = sys.Confirm(ctx, &trace)
+	if err != nil {
+		return err
 	}
-	step, impossible := errors.AsType[*spec.StepError](err)
-	switch {
-	case err == nil:
-		return &trace, nil
-	case impossible:
-		return nil, f.errorAt(f.sets[step.Step-1].offset, "%v", err)
-	case len(f.sets) > 0:
-		return nil, f.errorAt(f.sets[len(f.sets)-1].offset, "%v", err)
-	}
-	return nil, f.errorAt(f.offsets["steps"], "%v", err)
+
+	_, err = v.sys.Confirm(ctx, trace)
+	return err
 }
 
-// verifier compares what a file claims with the model's current values.
-type verifier[S any] struct {
-	sys    *spec.System[S]
-	values []any
-	index  map[string]int
-}
-
-// compare requires that c is true, and mentions each variable that changed. A
-// step that was written without a claim is taken as it comes.
+// compare requires that c is true of the current state, and mentions each variable that changed. A
+// file may leave a claim out altogether, as one that is written by hand would.
 func (v *verifier[S]) compare(c claim, changed []int) error {
 	if c.values == nil {
 		return nil
@@ -90,33 +138,41 @@ func (v *verifier[S]) compare(c claim, changed []int) error {
 	if err != nil {
 		return err
 	}
+
 	for _, i := range slices.Sorted(maps.Keys(claimed)) {
-		if got, want := encode(claimed[i]), encode(v.values[i]); !bytes.Equal(got, want) {
+		got, want := encode(claimed[i]), encode(v.values[i])
+		if !bytes.Equal(got, want) {
 			return fmt.Errorf("the trace has %q at %.60s, but the model has it at %s", v.sys.Vars[i].Name, got, want)
 		}
 	}
 	for _, i := range changed {
 		if _, mentioned := claimed[i]; !mentioned {
-			return fmt.Errorf("the model sets %q to %s, but the trace does not", v.sys.Vars[i].Name, encode(v.values[i]))
+			name := v.sys.Vars[i].Name
+			return fmt.Errorf("the model sets %q to %s, but the trace does not", name, encode(v.values[i]))
 		}
 	}
 	return nil
 }
 
-// decode returns the values of c by variable, each of that variable's type.
+// decode returns the values of c by the index of their variable. Each gets the type that the
+// variable's current value has.
 func (v *verifier[S]) decode(c claim) (map[int]any, error) {
 	var raw map[string]json.RawMessage
-	if json.Unmarshal(c.values, &raw) != nil {
+	if err := json.Unmarshal(c.values, &raw); err != nil {
 		return nil, errors.New("its values must be an object")
 	}
+
 	values := make(map[int]any, len(raw))
 	for _, name := range slices.Sorted(maps.Keys(raw)) {
-		i, known := v.index[name]
+		i, known := v.varNamed[name]
 		if !known {
 			return nil, fmt.Errorf("there is no variable %.40q", name)
 		}
+
+		// Unmarshal accepts null for any type, and would leave the zero value.
 		value := reflect.New(reflect.TypeOf(v.values[i]))
-		if json.Unmarshal(raw[name], value.Interface()) != nil || string(raw[name]) == "null" {
+		err := json.Unmarshal(raw[name], value.Interface())
+		if err != nil || string(raw[name]) == "null" {
 			return nil, fmt.Errorf("%q cannot have the value %.40q", name, raw[name])
 		}
 		values[i] = value.Elem().Interface()
@@ -124,13 +180,19 @@ func (v *verifier[S]) decode(c claim) (map[int]any, error) {
 	return values, nil
 }
 
-func (v *verifier[S]) decodeAll(c claim) ([]any, error) {
-	values, err := v.decode(c)
-	all := make([]any, len(v.values))
-	for i := 0; err == nil && i < len(all); i++ {
-		if all[i] = values[i]; all[i] == nil {
-			err = fmt.Errorf("it lacks %q", v.sys.Vars[i].Name)
-		}
+// decodeState is decode for a claim that must mention every variable.
+func (v *verifier[S]) decodeState(c claim) ([]any, error) {
+	claimed, err := v.decode(c)
+	if err != nil {
+		return nil, err
 	}
-	return all, err
+
+	state := make([]any, len(v.sys.Vars))
+	for i, variable := range v.sys.Vars {
+		if claimed[i] == nil {
+			return nil, fmt.Errorf("it lacks %q", variable.Name)
+		}
+		state[i] = claimed[i]
+	}
+	return state, nil
 }

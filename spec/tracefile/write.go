@@ -1,145 +1,102 @@
-// Package tracefile stores traces as versioned JSON that carries its scenario,
-// checks stored traces against a model, and exports them as ITF.
 package tracefile
 
 import (
-	"bufio"
-	"bytes"
 	"context"
-	"encoding/json"
-	"fmt"
 	"io"
 
 	"github.com/taktsim/takt/spec"
 )
 
-const (
-	formatName = "takt-trace"
-	version    = 1
-	// maxSize bounds a file in bytes, both when it is read and when it is written.
-	maxSize = 256 << 20
-)
-
-// Origin says which model a trace belongs to.
-type Origin struct {
-	// Model is a protocol, or the name of a user's own model.
-	Model string
-	// Scenario is the text of the scenario file, if there is one.
-	Scenario string
-}
-
-// Write stores t, with one step to a line and only what that step changed.
+// Write stores t, with one step to a line and only what that step changed. It executes the steps to
+// learn that, and fails if one is impossible.
 func Write[S any](ctx context.Context, w io.Writer, sys *spec.System[S], origin Origin, t *spec.Trace) error {
 	out := newPrinter(w)
-	out.begin(origin)
+	writeHeader(out, origin)
 	if sys.Time.Tick != nil {
-		out.printf("\"tick\": %s,\n", encode(sys.Time.Format(1)))
+		out.field("tick", sys.Time.Format(1))
 	}
-	out.printf("\"property\": %s,\n", encode(t.Property))
+	out.field("property", t.Property)
 	if t.Loop > 0 {
-		out.printf("\"loop\": %d,\n", t.Loop)
+		out.field("loop", t.Loop)
 	}
+
 	start, err := sys.Start(t)
 	if err != nil {
 		return err
 	}
-	startKey := "initial"
-	if t.Schedule != nil {
-		out.printf("\"schedule\": [")
-		for i, q := range t.Schedule {
-			out.printf("%s\n{\"action\": %s, \"times\": %d}", comma(i), encode(q.Action), q.Times)
-		}
-		out.printf("\n],\n")
-		startKey = "reached"
-	}
 	values := sys.Values(&start)
-	out.printf("%q: {", startKey)
-	for i, value := range values {
-		out.printf("%s%s:%s", comma(i), encode(sys.Vars[i].Name), encode(value))
+	if t.Schedule == nil {
+		writeState(out, "initial", sys.Vars, values)
+	} else {
+		writeSchedule(out, t.Schedule)
+		writeState(out, "reached", sys.Vars, values)
 	}
-	out.printf("},\n\"steps\": [")
-	var changed []int
-	steps := 0
-	_, err = sys.Run(ctx, t, func(action int, s *S) error {
-		out.printf("%s\n{\"action\": %s, \"set\": {", comma(steps), encode(sys.Actions[action].Name))
-		changed = sys.Changed(s, values, changed[:0])
-		for i, v := range changed {
-			out.printf("%s%s:%s", comma(i), encode(sys.Vars[v].Name), encode(values[v]))
-		}
-		out.printf("}}")
-		steps++
-		return out.err
-	})
-	if err != nil {
+
+	if err := writeSteps(ctx, out, sys, t, values); err != nil {
 		return err
 	}
-	out.printf("\n]\n}\n")
-	return out.flush()
+	return out.finish()
 }
 
 // WriteCalls stores the record of a fuzzing failure, with one call to a line.
+//
+// Deprecated: Only takt's own fuzzer needs this. Package fuzz saves and replays its failures.
 func WriteCalls[Call any](w io.Writer, origin Origin, calls []Call) error {
 	out := newPrinter(w)
-	out.begin(origin)
-	out.printf("\"calls\": [")
+	writeHeader(out, origin)
+	out.printf(`"calls": [`)
 	for i, call := range calls {
 		out.printf("%s\n%s", comma(i), encode(call))
 	}
-	out.printf("\n]\n}\n")
-	return out.flush()
+	return out.finish()
 }
 
-// printer keeps the first error, and stops at maxSize.
-type printer struct {
-	w       *bufio.Writer
-	written int
-	err     error
-}
-
-func newPrinter(w io.Writer) *printer { return &printer{w: bufio.NewWriter(w)} }
-
-func (p *printer) printf(format string, args ...any) {
-	if p.err != nil {
-		return
-	}
-	var n int
-	n, p.err = fmt.Fprintf(p.w, format, args...)
-	if p.written += n; p.written > maxSize {
-		p.err = fmt.Errorf("the trace is larger than the limit of %d MiB", maxSize>>20)
-	}
-}
-
-func (p *printer) begin(origin Origin) {
-	p.printf("{\n\"format\": %s,\n\"version\": %d,\n\"model\": %s,\n", encode(formatName), version, encode(origin.Model))
+func writeHeader(out *printer, origin Origin) {
+	out.printf("{\n")
+	out.field("format", formatName)
+	out.field("version", version)
+	out.field("model", origin.Model)
 	if origin.Scenario != "" {
-		p.printf("\"scenario\": %s,\n", encode(origin.Scenario))
+		out.field("scenario", origin.Scenario)
 	}
 }
 
-func (p *printer) flush() error {
-	if p.err != nil {
-		return p.err
+func writeSchedule(out *printer, schedule []spec.Quota) {
+	out.printf(`"schedule": [`)
+	for i, quota := range schedule {
+		out.printf("%s\n", comma(i))
+		out.printf(`{"action": %s, "times": %d}`, encode(quota.Action), quota.Times)
 	}
-	return p.w.Flush()
+	out.printf("\n],\n")
 }
 
-func comma(index int) string {
-	if index == 0 {
-		return ""
+// writeState prints the value of every variable under a top-level key.
+func writeState[S any](out *printer, key string, vars []spec.Var[S], values []any) {
+	out.printf("%q: {", key)
+	for i, value := range values {
+		out.printf("%s%s:%s", comma(i), encode(vars[i].Name), encode(value))
 	}
-	return ","
+	out.printf("},\n")
 }
 
-// encode returns a name or the value of a variable as JSON.
-func encode(value any) []byte {
-	if list, ok := value.([]spec.Ticks); ok && list == nil {
-		return []byte("[]")
-	}
-	var text bytes.Buffer
-	encoder := json.NewEncoder(&text)
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(value); err != nil {
-		return encode(fmt.Sprint(value))
-	}
-	return bytes.TrimSpace(text.Bytes())
+// writeSteps prints the list of steps, and leaves it open. It is given the values of the state in
+// which the steps begin, and overwrites them.
+func writeSteps[S any](ctx context.Context, out *printer, sys *spec.System[S], t *spec.Trace, values []any) error {
+	out.printf(`"steps": [`)
+
+	var changed []int
+	steps := 0
+	_, err := sys.Run(ctx, t, func(action int, s *S) error {
+		out.printf("%s\n", comma(steps))
+		out.printf(`{"action": %s, "set": {`, encode(sys.Actions[action].Name))
+		changed = sys.Changed(s, values, changed[:0])
+		for i, variable := range changed {
+			out.printf("%s%s:%s", comma(i), encode(sys.Vars[variable].Name), encode(values[variable]))
+		}
+		out.printf("}}")
+
+		steps++
+		return out.err
+	})
+	return err
 }
