@@ -1,13 +1,6 @@
-// Package scenario reads scenario files, and says when a set-up is well formed.
-//
-// A file is YAML, hence JSON too, in any common encoding. Its times are exact:
-// either bare ticks throughout, or quantities such as 1.5ms and 60Hz, from
-// which one common tick is derived. Every fault in a file is reported as a
-// [*spec.InputError].
 package scenario
 
 import (
-	_ "embed"
 	"fmt"
 	"io"
 	"maps"
@@ -21,17 +14,13 @@ import (
 
 const maxFileSize = 64 << 20
 
-// Schema is the JSON Schema of a scenario file, for editors.
-//
-//go:embed schema.json
-var Schema string
-
 // Scenario is the content of a scenario file.
 type Scenario struct {
-	// Protocol names the type of Setup: "countup" for a [*Countup], "dsaam" for a
-	// [*DSAAM], "pdes" for a [*PDES], and "grid" for a [*Grid].
+	// Protocol is the value of the file's key "protocol".
 	Protocol string
-	Setup    Setup
+	// Setup points to the struct of package [setups] that is named after the protocol. It is well
+	// formed.
+	Setup Setup
 	// Source is the file's text in UTF-8. Reading it gives this scenario again.
 	Source string
 	// Notes are things that the user should know, but that are no errors.
@@ -41,20 +30,34 @@ type Scenario struct {
 // Setup is the parameters of one protocol.
 type Setup = setups.Setup
 
-// decoders has each protocol's reader. It returns a set-up and notes on it.
-var decoders = map[string]func(root yamldoc.Node) (Setup, []string, error){
-	"countup": decodeCountup,
-	"dsaam":   decodeDSAAM,
-	"pdes":    decodePDES,
-	"grid":    decodeGrid,
+// reader is all that this package knows of one protocol.
+type reader struct {
+	// protocol is the value of the key "protocol" that selects this reader.
+	protocol string
+	// read turns a document into a well-formed set-up, with notes on it for the user.
+	read func(root yamldoc.Node) (setup Setup, notes []string, err error)
+	// schema is a JSON object of definitions for [Schema]. The one that is named after the
+	// protocol describes a whole file.
+	schema string
+
+	// sections are the keys that hold a mapping, or a list of them, that a [Setting] can change.
+	sections []string
+	// suggestedSections are those that the error names when a Setting matches nothing.
+	suggestedSections []string
+	// sectionOf has the keys that a Setting may give alone although they are not at the top of
+	// the file, and the section that each is then looked for in.
+	sectionOf map[string]string
 }
 
 // Read reads a scenario from r. Errors call it file.
-func Read(file string, r io.Reader) (*Scenario, error) { return ReadWith(file, r, nil) }
+func Read(file string, r io.Reader) (*Scenario, error) {
+	return ReadWith(file, r, nil)
+}
 
-// ReadWith reads a scenario as if its file had some other values.
+// ReadWith reads a scenario as if its file had some other values. If there are settings, the
+// scenario's Source is written anew from its set-up.
 func ReadWith(file string, r io.Reader, settings []Setting) (*Scenario, error) {
-	source, guessed, err := textfile.Read(r, maxFileSize)
+	source, guessedEncoding, err := textfile.Read(r, maxFileSize)
 	if err != nil {
 		return nil, &spec.InputError{File: file, Cause: err.Error()}
 	}
@@ -62,39 +65,52 @@ func ReadWith(file string, r io.Reader, settings []Setting) (*Scenario, error) {
 	if err != nil {
 		return nil, err
 	}
-	sc := &Scenario{Source: source}
-	if sc.Protocol, err = protocolOf(root); err != nil {
+	reader, err := readerFor(root)
+	if err != nil {
 		return nil, err
 	}
-	for _, s := range settings {
-		if err := s.apply(root); err != nil {
+
+	for _, setting := range settings {
+		if err := setting.apply(root); err != nil {
 			return nil, err
 		}
 	}
-	if sc.Setup, sc.Notes, err = decoders[sc.Protocol](root); err != nil {
+	setup, notes, err := reader.read(root)
+	if err != nil {
 		return nil, err
 	}
+
 	if len(settings) > 0 {
-		sc.Source = sc.Setup.YAML()
+		source = setup.YAML()
 	}
-	if guessed != "" {
-		sc.Notes = append(sc.Notes, fmt.Sprintf("the file is not UTF-8 and was read as %s; save it as UTF-8 if names look wrong", guessed))
+	if guessedEncoding != "" {
+		notes = append(notes, fmt.Sprintf(
+			"the file is not UTF-8 and was read as %s; save it as UTF-8 if names look wrong", guessedEncoding))
 	}
-	return sc, nil
+	return &Scenario{Protocol: reader.protocol, Setup: setup, Source: source, Notes: notes}, nil
 }
 
-func protocolOf(root yamldoc.Node) (string, error) {
+// readerFor returns the reader of the protocol that a document names.
+func readerFor(root yamldoc.Node) (reader, error) {
 	top, err := root.Peek("a scenario", "protocol", "format")
 	if err != nil {
-		return "", err
+		return reader{}, err
 	}
-	if top.Get("protocol").IsAbsent() && !top.Get("format").IsAbsent() {
-		return "", top.Errorf("this looks like a trace and not a scenario; replay or explore opens it")
+	if !top.Has("protocol") && top.Has("format") {
+		return reader{}, top.Errorf("this looks like a trace and not a scenario; replay or explore opens it")
 	}
 	if err := top.Require("protocol"); err != nil {
-		return "", err
+		return reader{}, err
 	}
-	known := slices.Sorted(maps.Keys(decoders))
-	i, err := top.Get("protocol").Choice("protocol", known...)
-	return known[i], err
+
+	byProtocol := map[string]reader{}
+	for _, r := range readers {
+		byProtocol[r.protocol] = r
+	}
+	protocols := slices.Sorted(maps.Keys(byProtocol))
+	chosen, err := top.Get("protocol").Choice("protocol", protocols...)
+	if err != nil {
+		return reader{}, err
+	}
+	return byProtocol[protocols[chosen]], nil
 }

@@ -7,16 +7,20 @@ import (
 	"unicode"
 )
 
-// typos has a note for each name that only receives, and looks like a slip of one that sends.
-// Since a mention is all that declares a name, nothing else would tell.
-func typos(names []string, sends func(index int) bool) (notes []string) {
-	const mostNames = 200
-	if len(names) > mostNames {
+// maxTypoNames bounds the names among which typos are looked for, since all pairs are compared.
+const maxTypoNames = 200
+
+// typoNotes has a note for each name that only receives, and looks like a typo of one that sends.
+// Where a mention is all that declares a name, a typo makes a new one, and causes no error.
+func typoNotes(names []string, sends func(index int) bool) []string {
+	if len(names) > maxTypoNames {
 		return nil
 	}
+
+	var notes []string
 	for i, name := range names {
 		for k, meant := range names {
-			if i != k && isSlip([]rune(name), []rune(meant)) && !sends(i) && sends(k) {
+			if i != k && isTypo(name, meant) && !sends(i) && sends(k) {
 				notes = append(notes, fmt.Sprintf("%q only receives; did you mean %q?", name, meant))
 				break
 			}
@@ -25,18 +29,27 @@ func typos(names []string, sends func(index int) bool) (notes []string) {
 	return notes
 }
 
-// isSlip reports another case, two letters swapped, or one too many or too few. A changed
-// letter, or any digit, is more likely how a series is named.
-func isSlip(a, b []rune) bool {
-	if strings.EqualFold(string(a), string(b)) {
+// isTypo reports whether two names differ only in case, by two swapped neighbours, or by one
+// letter that is added or left out. A changed letter, or a difference that starts at a digit, is
+// more likely to be how a series is named.
+func isTypo(a, b string) bool {
+	if strings.EqualFold(a, b) {
 		return true
 	}
-	for len(a) > 0 && len(b) > 0 && a[0] == b[0] {
-		a, b = a[1:], b[1:]
+
+	longer, shorter := []rune(a), []rune(b)
+	if len(longer) < len(shorter) {
+		longer, shorter = shorter, longer
 	}
-	if len(a) < len(b) {
-		a, b = b, a
+	for len(shorter) > 0 && longer[0] == shorter[0] {
+		longer, shorter = longer[1:], shorter[1:]
 	}
-	swapped := len(b) >= 2 && a[0] == b[1] && a[1] == b[0] && slices.Equal(a[2:], b[2:])
-	return unicode.IsLetter(a[0]) && (swapped || slices.Equal(a[1:], b))
+	if !unicode.IsLetter(longer[0]) {
+		return false
+	}
+
+	added := slices.Equal(longer[1:], shorter)
+	swapped := len(shorter) >= 2 && longer[0] == shorter[1] && longer[1] == shorter[0] &&
+		slices.Equal(longer[2:], shorter[2:])
+	return added || swapped
 }

@@ -34,8 +34,8 @@ type Grid struct {
 	History int
 	// Runs is how many seeds takt run aggregates.
 	Runs int
-	// Detached makes the model's shards correct their past in steps of their own, instead of in
-	// lockstep with their communication.
+	// Detached makes the model's shards alternate between communicating and computing when they
+	// correct their past, instead of doing both in lockstep. Corrections then never catch up.
 	Detached bool
 
 	Partitions []Partition

@@ -1,0 +1,278 @@
+package scenario
+
+import (
+	_ "embed"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/internal/wellformed"
+	"github.com/taktsim/takt/spec/internal/yamldoc"
+	"github.com/taktsim/takt/spec/setups"
+)
+
+//go:embed dsaam_schema.json
+var dsaamSchema string
+
+var dsaamReader = reader{
+	protocol:          "dsaam",
+	read:              readDSAAM,
+	schema:            dsaamSchema,
+	sections:          []string{"flows"},
+	suggestedSections: []string{"flows"},
+}
+
+func readDSAAM(root yamldoc.Node) (Setup, []string, error) {
+	top, err := root.Mapping("a dsaam scenario", "protocol", "buffer", "workload", "flows", "$schema")
+	if err != nil {
+		return nil, nil, err
+	}
+	buffer, err := readBuffer(top, 1)
+	if err != nil {
+		return nil, nil, err
+	}
+	setup := &setups.DSAAM{}
+	if err := readEnum(top, "workload", &setup.Workload, setups.Mix, setups.NBody); err != nil {
+		return nil, nil, err
+	}
+
+	flows := flowReader{setup: setup, defaultBuffer: buffer, nodeNamed: map[string]int{}}
+	if err := readEach(top, "flows", flows.readFlow); err != nil {
+		return nil, nil, err
+	}
+	if len(setup.Flows) == 0 {
+		return nil, nil, top.Errorf(`a dsaam scenario needs at least one flow under "flows"`)
+	}
+	if err := flows.finish(); err != nil {
+		return nil, nil, err
+	}
+
+	sends := func(node int) bool {
+		return slices.ContainsFunc(setup.Flows, func(f setups.Flow) bool { return f.From == node })
+	}
+	return setup, typoNotes(setup.Nodes, sends), nil
+}
+
+func readBuffer(m yamldoc.Mapping, ifAbsent int) (int, error) {
+	if !m.Has("buffer") {
+		return ifAbsent, nil
+	}
+	return readCount(m.Get("buffer"), "buffer", wellformed.MaxBuffer)
+}
+
+// flowReader adds the flows of a file to a set-up, and the nodes in the order of their first
+// mention.
+type flowReader struct {
+	setup         *setups.DSAAM
+	defaultBuffer int
+	nodeNamed     map[string]int
+	times         timeTable
+	// written has an entry for each flow of the set-up.
+	written []writtenFlow
+}
+
+// writtenFlow is the place of a flow, and its times, which are not yet in ticks.
+type writtenFlow struct {
+	place     yamldoc.Node
+	periods   []*writtenTime
+	start     *writtenTime
+	lookahead *writtenTime
+	cost      *writtenTime
+}
+
+func (r *flowReader) readFlow(n yamldoc.Node) error {
+	if len(r.setup.Flows) == wellformed.MaxInputs {
+		return n.Errorf("there are more flows than the limit of %d", wellformed.MaxInputs)
+	}
+
+	var flow setups.Flow
+	m, err := n.Mapping("a flow", "from", "to", "period", "name", "kind", "start", "lookahead", "buffer", "cost")
+	if err != nil {
+		// Read what can be read, only to say which flow is wrong.
+		if lenient, err := n.Peek("a flow", "name", "from", "to"); err == nil {
+			_ = r.readNameAndEnds(lenient, &flow)
+		}
+		return r.inFlow(&flow, err)
+	}
+
+	written := writtenFlow{place: n}
+	if err := r.readNameAndEnds(m, &flow); err != nil {
+		return r.inFlow(&flow, err)
+	}
+	if err := readFlowKind(m, &flow); err != nil {
+		return r.inFlow(&flow, err)
+	}
+	if err := r.readTimes(m, &written); err != nil {
+		return r.inFlow(&flow, err)
+	}
+	flow.Buffer, err = readBuffer(m, r.defaultBuffer)
+	if err != nil {
+		return r.inFlow(&flow, err)
+	}
+
+	r.setup.Flows = append(r.setup.Flows, flow)
+	r.written = append(r.written, written)
+	return nil
+}
+
+// inFlow adds to an error which flow it is about, if enough of the flow has been read to name it.
+func (r *flowReader) inFlow(flow *setups.Flow, err error) error {
+	canBeNamed := flow.Name != "" || len(flow.To) > 0
+	if input, ok := errors.AsType[*spec.InputError](err); ok && canBeNamed {
+		input.Cause = fmt.Sprintf("flow %q: %s", r.nameOf(flow), input.Cause)
+	}
+	return err
+}
+
+func (r *flowReader) readNameAndEnds(m yamldoc.Mapping, flow *setups.Flow) error {
+	if m.Has("name") {
+		name, err := readName(m.Get("name"), "name")
+		if err != nil {
+			return err
+		}
+		flow.Name = name
+	}
+
+	if err := m.Require("from", "to"); err != nil {
+		return err
+	}
+	source, err := r.readNode(m.Get("from"), "from")
+	if err != nil {
+		return err
+	}
+	flow.From = source
+
+	for _, item := range m.Get("to").Items() {
+		sink, err := r.readNode(item, "to")
+		if err != nil {
+			return err
+		}
+		flow.To = append(flow.To, sink)
+	}
+	return nil
+}
+
+// readNode returns the index of the node that n names, and adds the node if it is new.
+func (r *flowReader) readNode(n yamldoc.Node, key string) (int, error) {
+	name, err := readName(n, key)
+	if err != nil {
+		return 0, err
+	}
+	node, known := r.nodeNamed[name]
+	if !known {
+		node = len(r.setup.Nodes)
+		r.nodeNamed[name] = node
+		r.setup.Nodes = append(r.setup.Nodes, name)
+	}
+	return node, nil
+}
+
+// readFlowKind reads the kind, and checks that the flow has the key that goes with it: a lookahead
+// for events, and otherwise a period.
+func readFlowKind(m yamldoc.Mapping, flow *setups.Flow) error {
+	if err := readEnum(m, "kind", &flow.Kind, setups.State, setups.Observation, setups.Event); err != nil {
+		return err
+	}
+
+	needed, unwanted := "period", "lookahead"
+	if flow.Kind == setups.Event {
+		needed, unwanted = unwanted, needed
+	}
+	if m.Has(unwanted) {
+		return m.Get(unwanted).Errorf("a flow of kind %s takes a %s, not a %s", flow.Kind, needed, unwanted)
+	}
+	return m.Require(needed)
+}
+
+func (r *flowReader) readTimes(m yamldoc.Mapping, written *writtenFlow) error {
+	for _, item := range m.Get("period").Items() {
+		period, err := r.times.readPositive(item, "period")
+		if err != nil {
+			return err
+		}
+		written.periods = append(written.periods, period)
+	}
+
+	var err error
+	written.start, err = r.times.readNonNegative(m.Get("start"), "start")
+	if err != nil {
+		return err
+	}
+	written.lookahead, err = r.times.readNonNegative(m.Get("lookahead"), "lookahead")
+	if err != nil {
+		return err
+	}
+	written.cost, err = r.times.readPositive(m.Get("cost"), "cost")
+	return err
+}
+
+// finish fills in the times and the missing names, once the tick and the names in use are known,
+// and validates the set-up.
+func (r *flowReader) finish() error {
+	base, err := r.times.resolve()
+	if err != nil {
+		return err
+	}
+	r.setup.Time = base
+
+	for i, written := range r.written {
+		flow := &r.setup.Flows[i]
+		for _, period := range written.periods {
+			flow.Periods = append(flow.Periods, period.ticks())
+		}
+		flow.Start = written.start.ticks()
+		flow.Lookahead = written.lookahead.ticks()
+		flow.Cost = written.cost.ticks()
+	}
+
+	r.nameUnnamedFlows()
+	return validateItems(r.setup, func(i int) yamldoc.Node { return r.written[i].place })
+}
+
+// nameUnnamedFlows calls flows after their ends. Where that name is taken, it appends "#2", "#3"
+// and so on.
+func (r *flowReader) nameUnnamedFlows() {
+	// uses is 0 for a free name. Otherwise it is the last number that was tried after it, or 1.
+	uses := map[string]int{}
+	for _, flow := range r.setup.Flows {
+		uses[flow.Name] = 1
+	}
+
+	for i := range r.setup.Flows {
+		flow := &r.setup.Flows[i]
+		if flow.Name != "" {
+			continue
+		}
+		stem := r.nameOf(flow)
+		name := stem
+		for uses[name] > 0 {
+			uses[stem]++
+			name = stem + "#" + strconv.Itoa(uses[stem])
+		}
+		uses[name] = 1
+		flow.Name = name
+	}
+}
+
+// nameOf returns a flow's name, or else one that is made of its ends, as in "a->b,c".
+func (r *flowReader) nameOf(flow *setups.Flow) string {
+	if flow.Name != "" {
+		return flow.Name
+	}
+
+	// Three nodes of 15 characters, of up to 4 bytes each, stay within the limit on a name.
+	const sinksShown = 2
+	shortName := func(node int) string { return fmt.Sprintf("%.15s", r.setup.Nodes[node]) }
+
+	var sinks []string
+	for _, sink := range flow.To[:min(len(flow.To), sinksShown)] {
+		sinks = append(sinks, shortName(sink))
+	}
+	if len(flow.To) > sinksShown {
+		sinks = append(sinks, "...")
+	}
+	return shortName(flow.From) + "->" + strings.Join(sinks, ",")
+}

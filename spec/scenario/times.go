@@ -1,0 +1,179 @@
+package scenario
+
+import (
+	"math/big"
+
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/internal/units"
+	"github.com/taktsim/takt/spec/internal/wellformed"
+	"github.com/taktsim/takt/spec/internal/yamldoc"
+)
+
+// maxTickBits bounds the denominator of a tick, and with it the cost of the arithmetic.
+const maxTickBits = 192
+
+// timeTable gathers the times of a file.
+//
+// A set-up counts in whole ticks, so that its arithmetic is exact. But a file may mix quantities
+// such as 60Hz and 1.5ms, and the tick that divides them all is known only once the last has been
+// read. So a reader works in two passes. It first reads each time into this table, and keeps the
+// [*writtenTime]. After [timeTable.resolve] it asks each of those for its ticks.
+//
+// The zero value is an empty table.
+type timeTable struct {
+	// written has each distinct text once, in the order of reading.
+	written []*writtenTime
+	byText  map[string]*writtenTime
+	// firstNonZero decides whether the file counts in bare ticks or in units. A zero fits both.
+	firstNonZero *writtenTime
+}
+
+// writtenTime is a time as the file has it, at the first place where it does.
+type writtenTime struct {
+	units.Quantity
+	node yamldoc.Node
+	key  string
+	text string
+	// resolved is set by [timeTable.resolve].
+	resolved spec.Ticks
+}
+
+// ticks returns the value of a time after [timeTable.resolve]. A nil time is one that the file
+// left out, and is 0.
+func (w *writtenTime) ticks() spec.Ticks {
+	if w == nil {
+		return 0
+	}
+	return w.resolved
+}
+
+// readPositive reads a time that is greater than zero. It returns nil if n is absent.
+func (t *timeTable) readPositive(n yamldoc.Node, key string) (*writtenTime, error) {
+	if n.IsAbsent() {
+		return nil, nil
+	}
+	w, err := t.read(n, key)
+	if err != nil {
+		return nil, err
+	}
+	if w.Value.Sign() <= 0 {
+		return nil, n.Errorf("%s must be greater than zero, not %s", key, w.text)
+	}
+	return w, nil
+}
+
+// readNonNegative reads a time that may be zero. It returns nil if n is absent.
+func (t *timeTable) readNonNegative(n yamldoc.Node, key string) (*writtenTime, error) {
+	if n.IsAbsent() {
+		return nil, nil
+	}
+	w, err := t.read(n, key)
+	if err != nil {
+		return nil, err
+	}
+	if w.Value.Sign() < 0 {
+		return nil, n.Errorf("%s cannot be negative, as %s is", key, w.text)
+	}
+	return w, nil
+}
+
+func (t *timeTable) read(n yamldoc.Node, key string) (*writtenTime, error) {
+	text, err := n.Text(key)
+	if err != nil {
+		return nil, err
+	}
+	if w, seen := t.byText[text]; seen {
+		return w, nil
+	}
+
+	quantity, err := units.Parse(text)
+	if err != nil {
+		return nil, n.Errorf("%s %.40q %v", key, text, err)
+	}
+	first := t.firstNonZero
+	if first != nil && quantity.Value.Sign() > 0 && quantity.Bare != first.Bare {
+		return nil, n.Errorf("%s %s and %s %s on line %d mix bare ticks with units; give every time a unit, or none",
+			key, text, first.key, first.text, first.node.Line())
+	}
+
+	w := &writtenTime{Quantity: quantity, node: n, key: key, text: text}
+	t.add(w)
+	return w, nil
+}
+
+func (t *timeTable) add(w *writtenTime) {
+	if t.byText == nil {
+		t.byText = map[string]*writtenTime{}
+	}
+	t.byText[w.text] = w
+	t.written = append(t.written, w)
+	if t.firstNonZero == nil && w.Value.Sign() != 0 {
+		t.firstNonZero = w
+	}
+}
+
+// resolve derives the tick, and gives each time its value in ticks.
+func (t *timeTable) resolve() (spec.Timebase, error) {
+	base, err := t.timebase()
+	if err != nil {
+		return spec.Timebase{}, err
+	}
+
+	value := new(big.Rat)
+	for _, w := range t.written {
+		value.Set(w.Value)
+		if base.Tick != nil {
+			value.Quo(value, base.Tick)
+		}
+		ticks := value.Num() // The tick divides the time, so the denominator is 1.
+		if !ticks.IsInt64() || spec.Ticks(ticks.Int64()) > wellformed.MaxDuration {
+			return spec.Timebase{}, w.tooLarge(base)
+		}
+		w.resolved = spec.Ticks(ticks.Int64())
+	}
+	return base, nil
+}
+
+func (w *writtenTime) tooLarge(base spec.Timebase) error {
+	if base.Tick == nil {
+		return w.node.Errorf("%s %s is too large: the limit is 2^60 ticks", w.key, w.text)
+	}
+	return w.node.Errorf("%s %s is too large: the file's times need a common tick of %s, and the limit is 2^60 ticks",
+		w.key, w.text, base.Format(1))
+}
+
+// timebase finds the largest tick that divides every time and the finest unit in use. The unit is
+// included so that a file of whole microseconds counts in microseconds.
+func (t *timeTable) timebase() (spec.Timebase, error) {
+	if t.firstNonZero == nil || t.firstNonZero.Bare {
+		return spec.Timebase{}, nil
+	}
+
+	base := spec.Timebase{Tick: new(big.Rat)}
+	for _, w := range t.written {
+		if w.hasFinerUnitThan(base.Unit) {
+			base.Unit = w.Unit
+			units.Refine(base.Tick, units.Seconds(w.Unit))
+		}
+		units.Refine(base.Tick, w.Value)
+		if base.Tick.Denom().BitLen() > maxTickBits {
+			return spec.Timebase{}, w.node.Errorf(
+				"%s %s and the times before it need a common tick too small to count in; round some of them",
+				w.key, w.text)
+		}
+	}
+
+	if base.Unit == "" {
+		base.Unit = "s" // The file has only rates.
+	}
+	return base, nil
+}
+
+// hasFinerUnitThan reports whether w is written in a unit that is shorter than the given one, if
+// one is given. A rate has no unit, and that of a zero does not count.
+func (w *writtenTime) hasFinerUnitThan(unit string) bool {
+	if w.Unit == "" || w.Value.Sign() == 0 {
+		return false
+	}
+	return unit == "" || units.Seconds(w.Unit).Cmp(units.Seconds(unit)) < 0
+}
