@@ -14,8 +14,8 @@ build: ## The takt binary, in bin/
 dist: ## Static archives for Linux, macOS and Windows, with checksums, in dist/
 	go run ./internal/dist -version $(VERSION)
 
-api: ## Adds new exported names, commands and flags to the records in api/
-	go test . ./cmd/takt -run AsRecorded -record
+api: ## Appends new exported names, commands and flags to the records in api/
+	go test ./test/api ./cmd/takt -run AsRecorded -record
 
 test-release: ## An archive and a clone of HEAD, each used away from the checkout
 	go test -count 1 -tags release ./internal/dist

@@ -34,8 +34,8 @@ type Grid struct {
 	History int
 	// Runs is how many seeds takt run aggregates.
 	Runs int
-	// Detached makes the model's shards alternate between communicating and computing when they
-	// correct their past, instead of doing both in lockstep. Corrections then never catch up.
+	// Detached makes the shards of the model correct their past by communicating in one step and
+	// computing in the next, instead of doing both in each. A check then shows reflection.
 	Detached bool
 
 	Partitions []Partition
