@@ -10,95 +10,140 @@ import (
 	"github.com/taktsim/takt/spec"
 )
 
-// Codec converts payloads. Either function may be nil, for JSON.
+// A frame carries consecutive messages of one flow. Its format is released:
+//
+//	frame   = bytes(the sender's id) number(of the first message) message...
+//	message = number(the next timestamp) bytes(payload)
+//
+// On an event flow, a message has any number of payloads:
+//
+//	message = number(the next timestamp) number(of payloads) bytes(payload)...
+//
+// A number is an unsigned varint. Bytes follow their length, which is big-endian and of fixed size, so
+// that it can be filled in after a codec has appended a payload.
+
+// lengthSize is how many bytes such a length has.
+const lengthSize = 4
+
+// Codec converts the payloads of a [DSAAM] part. Either function may be nil, for JSON.
 type Codec[P any] struct {
+	// Append adds a payload to the end of dst, and returns the result.
 	Append func(dst []byte, payload *P) ([]byte, error)
-	// Decode may keep data.
+	// Decode fills a payload in from what Append has added. It may keep data.
 	Decode func(data []byte, payload *P) error
 }
 
-// A frame is the sender's id, the number of its first message, and messages. Each is
-// its next timestamp and its payload, or on an event flow a count of payloads. Numbers
-// are varints. The id and each payload follow their length, in 4 bytes.
-
 func appendHeader(dst []byte, id string, first uint64) []byte {
-	return binary.AppendUvarint(append(binary.BigEndian.AppendUint32(dst, uint32(len(id))), id...), first)
+	dst = binary.BigEndian.AppendUint32(dst, uint32(len(id)))
+	dst = append(dst, id...)
+	return binary.AppendUvarint(dst, first)
 }
 
-func (c Codec[P]) write(dst []byte, m *dsaam.Message[P], isEvent bool) (_ []byte, err error) {
-	if dst = binary.AppendUvarint(dst, uint64(m.Next)); !isEvent {
-		return c.writePayload(dst, &m.Payload)
+func (c Codec[P]) appendMessage(dst []byte, m *dsaam.Message[P], isEvent bool) ([]byte, error) {
+	dst = binary.AppendUvarint(dst, uint64(m.Next))
+	if !isEvent {
+		return c.appendPayload(dst, &m.Payload)
 	}
+
 	dst = binary.AppendUvarint(dst, uint64(len(m.Events)))
-	for i := 0; err == nil && i < len(m.Events); i++ {
-		dst, err = c.writePayload(dst, &m.Events[i])
+	for i := range m.Events {
+		var err error
+		dst, err = c.appendPayload(dst, &m.Events[i])
+		if err != nil {
+			return nil, err
+		}
 	}
-	return dst, err
+	return dst, nil
 }
 
-func (c Codec[P]) writePayload(dst []byte, payload *P) (_ []byte, err error) {
-	at := len(dst)
-	if dst = append(dst, 0, 0, 0, 0); c.Append != nil {
+func (c Codec[P]) appendPayload(dst []byte, payload *P) ([]byte, error) {
+	lengthAt := len(dst)
+	dst = binary.BigEndian.AppendUint32(dst, 0)
+
+	var err error
+	if c.Append != nil {
 		dst, err = c.Append(dst, payload)
 	} else {
-		var text []byte
-		text, err = json.Marshal(payload)
-		dst = append(dst, text...)
+		dst, err = appendJSON(dst, payload)
 	}
-	if err == nil {
-		binary.BigEndian.PutUint32(dst[at:], uint32(len(dst)-at-4))
+	if err != nil {
+		return nil, err
 	}
-	return dst, err
+
+	length := len(dst) - lengthAt - lengthSize
+	binary.BigEndian.PutUint32(dst[lengthAt:], uint32(length))
+	return dst, nil
 }
 
-func (c Codec[P]) read(r *reader, m *dsaam.Message[P], isEvent bool) error {
-	if m.Next = spec.Ticks(min(r.number(), math.MaxInt64)); !isEvent {
+func appendJSON(dst []byte, payload any) ([]byte, error) {
+	text, err := json.Marshal(payload)
+	return append(dst, text...), err
+}
+
+// readMessage sets the next timestamp and the payloads of m, which must have none yet.
+func (c Codec[P]) readMessage(r *frameReader, m *dsaam.Message[P], isEvent bool) error {
+	m.Next = spec.Ticks(min(r.number(), math.MaxInt64))
+	if !isEvent {
 		return c.readPayload(r, &m.Payload)
 	}
-	for n := r.number(); n > 0; n-- {
-		m.Events = append(m.Events, *new(P))
-		if err := c.readPayload(r, &m.Events[len(m.Events)-1]); err != nil {
+
+	// The count may be false, so the events grow only by those that are really there.
+	count := r.number()
+	for i := range count {
+		var empty P
+		m.Events = append(m.Events, empty)
+		if err := c.readPayload(r, &m.Events[i]); err != nil {
 			return err
 		}
 	}
 	return r.err
 }
 
-func (c Codec[P]) readPayload(r *reader, payload *P) error {
-	switch data := r.bytes(); {
-	case r.err != nil:
+func (c Codec[P]) readPayload(r *frameReader, payload *P) error {
+	data := r.bytes()
+	if r.err != nil {
 		return r.err
-	case c.Decode != nil:
-		return c.Decode(data, payload)
-	default:
-		return json.Unmarshal(data, payload)
 	}
+	if c.Decode != nil {
+		return c.Decode(data, payload)
+	}
+	return json.Unmarshal(data, payload)
 }
 
-var errShort = errors.New("the frame is cut short")
+var errShortFrame = errors.New("the frame is cut short")
 
-// reader keeps its first error, and reads zeros after it.
-type reader struct {
+// frameReader takes a frame apart. After an error it reads only zeros, so that several reads need
+// one check.
+type frameReader struct {
 	rest []byte
 	err  error
 }
 
-func (r *reader) number() uint64 {
+func (r *frameReader) number() uint64 {
 	n, size := binary.Uvarint(r.rest)
 	if size <= 0 {
-		r.rest, r.err = nil, errShort
+		r.fail()
 		return 0
 	}
 	r.rest = r.rest[size:]
 	return n
 }
 
-func (r *reader) bytes() (data []byte) {
-	if len(r.rest) < 4 || uint64(binary.BigEndian.Uint32(r.rest)) > uint64(len(r.rest)-4) {
-		r.rest, r.err = nil, errShort
+// bytes returns a piece of the frame. It has no spare capacity, so a codec that keeps it and appends
+// to it cannot overwrite the next.
+func (r *frameReader) bytes() []byte {
+	end := uint64(lengthSize)
+	if len(r.rest) >= lengthSize {
+		end += uint64(binary.BigEndian.Uint32(r.rest))
+	}
+	if end > uint64(len(r.rest)) {
+		r.fail()
 		return nil
 	}
-	end := 4 + int(binary.BigEndian.Uint32(r.rest))
-	data, r.rest = r.rest[4:end:end], r.rest[end:]
+
+	data := r.rest[lengthSize:end:end]
+	r.rest = r.rest[end:]
 	return data
 }
+
+func (r *frameReader) fail() { *r = frameReader{err: errShortFrame} }

@@ -14,11 +14,15 @@ func FuzzFrame(f *testing.F) {
 	f.Fuzz(func(t *testing.T, data []byte, isEvent bool) {
 		var codec Codec[int]
 		var first, second dsaam.Message[int]
-		if codec.read(&reader{rest: data}, &first, isEvent) != nil {
+		if codec.readMessage(&frameReader{rest: data}, &first, isEvent) != nil {
 			return
 		}
-		written, err := codec.write(nil, &first, isEvent)
-		if err != nil || codec.read(&reader{rest: written}, &second, isEvent) != nil || !reflect.DeepEqual(first, second) {
+		written, err := codec.appendMessage(nil, &first, isEvent)
+		if err != nil {
+			t.Fatalf("%+v cannot be written: %v", first, err)
+		}
+		err = codec.readMessage(&frameReader{rest: written}, &second, isEvent)
+		if err != nil || !reflect.DeepEqual(first, second) {
 			t.Errorf("%+v came back as %+v (%v)", first, second, err)
 		}
 	})

@@ -2,291 +2,271 @@ package remote
 
 import (
 	"cmp"
-	"encoding/json"
-	"errors"
 	"fmt"
-	"maps"
 	"slices"
-	"strconv"
-	"strings"
 	"time"
-
-	"github.com/taktsim/takt/spec"
 )
 
-const version = 1
+// roster is who takes part, as one part sees it.
+//
+// No process is in charge, so every part builds a roster of its own from the hellos that it hears.
+// What it keeps true is that each name has at most one owner, and that all owners run the same
+// scenario. Messages count only if they come from the owner of their name. Otherwise two processes
+// could feed one clock or flow with different values, or simulate different systems, unnoticed.
+//
+// Joining. A new part says "joining" for one beat, in which any part that it conflicts with can
+// refuse it. It is admitted by its first hello past that state, so a part that is refused in time
+// never owns a name, and its failure stops nobody. When two parts conflict with each other, their
+// ages settle which one goes: the younger yields, so that a latecomer does not end a run under way.
+//
+// Losing. A part that has been silent for PeerTimeout stops the run, and so does a name that nobody
+// has claimed within JoinTimeout. With Options.Wait they are only reported. The silent part then
+// keeps its names, and simply goes on if it comes back.
+//
+// Replacing. With Options.Wait, a new process with the same names and scenario takes the place of a
+// part that has been silent for PeerTimeout. That part may have been only paused. When it wakes it
+// is the older of the two, but the others no longer listen to it. So a part that finds that it has
+// been away gives up its age, and loses to its successor. See session.age.
+type roster struct {
+	// names are all members or nodes of the set-up, in its order.
+	names []string
+	// owners has an entry for each of those: the part that has claimed it, or nil.
+	owners map[string]*peer
+	// peers has the admitted parts by id. This part is among them, as own.
+	peers map[string]*peer
+	own   *peer
+}
 
-// The states of a part, in their order. A part leaves only when all others are leaving
-// too, so that none of them can have missed that it was done.
-const (
-	joining = "joining"
-	running = "running"
-	done    = "done"
-	leaving = "leaving"
-	failed  = "failed"
-)
-
-var states = []string{joining, running, done, leaving, failed}
-
-// hello is what a part says of itself at each beat.
-type hello struct {
-	Version int      `json:"version"`
-	ID      string   `json:"id"`
-	State   string   `json:"state"`
-	Names   []string `json:"names"`
-	// Age is the milliseconds since the part started. In a conflict, the younger yields.
-	Age int64 `json:"age,omitempty"`
-	// Wait reports that the part can take over from a lost one.
-	Wait bool `json:"wait,omitempty"`
-	// Scenario is a hash. A single asset that has no scenario gives its Step instead.
-	Scenario string     `json:"scenario,omitempty"`
-	Step     spec.Ticks `json:"step,omitempty"`
-
-	Waits    []wait                     `json:"waits,omitempty"`
-	Results  map[string]json.RawMessage `json:"results,omitempty"`
-	Reason   string                     `json:"reason,omitempty"`
-	Deadlock bool                       `json:"deadlock,omitempty"`
-
-	// silence is counted in beats that were spent connected, so that neither a pause of
-	// this process nor a lost server is blamed on the other part.
+// peer is what is known of one part.
+type peer struct {
+	// hello is the one that admitted the part, with the state, waits and results of its latest.
+	hello
+	// silence is the time since that. It is counted in beats that were spent connected, so that neither
+	// a pause of this process nor a lost server is blamed on the other part.
 	silence time.Duration
 }
 
-func (h *hello) reached(state string) bool {
-	return slices.Index(states, h.State) >= slices.Index(states, state)
-}
-
-// wait says that a node's outputs at a time need a message of that time from another.
-type wait struct {
-	Node string     `json:"node"`
-	For  string     `json:"for"`
-	Time spec.Ticks `json:"time"`
-}
-
-// roster is who takes part.
-type roster struct {
-	own *hello
-	all []string
-	// owners has each name's part, or nil. parts has them by id, this one too.
-	owners, parts map[string]*hello
-	// steps has those of the assets, which may join without a scenario.
-	steps map[string]spec.Ticks
-
-	started, lastOnline time.Time
-	online, offline     time.Duration
-}
-
-func listed(names []string) string {
-	const most = 5
-	var quoted []string
-	for _, name := range names[:min(len(names), most)] {
-		quoted = append(quoted, strconv.Quote(name))
+func newRoster(names []string) roster {
+	r := roster{names: names, owners: map[string]*peer{}, peers: map[string]*peer{}}
+	for _, name := range names {
+		r.owners[name] = nil
 	}
-	text := strings.Join(quoted, ", ")
-	if len(names) > most {
-		text += fmt.Sprintf(" and %d more", len(names)-most)
+	return r
+}
+
+// add makes a part the owner of its names, which must be free.
+func (r *roster) add(h hello) *peer {
+	p := &peer{hello: h}
+	r.peers[p.ID] = p
+	for _, name := range p.Names {
+		r.owners[name] = p
 	}
-	return text
+	return p
 }
 
-// isFrom reports whether a part owns a name. Messages of any other are ignored.
-func (s *session) isFrom(id, name string) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.owners[name] != nil && s.owners[name].ID == id
+// remove frees the names of a part.
+func (r *roster) remove(p *peer) {
+	delete(r.peers, p.ID)
+	for _, name := range p.Names {
+		r.owners[name] = nil
+	}
 }
 
-func (s *session) hear(data []byte) error {
-	h := &hello{}
-	if err := json.Unmarshal(data, h); err != nil {
+// missing returns the names that have no owner.
+func (r *roster) missing() []string {
+	var missing []string
+	for _, name := range r.names {
+		if r.owners[name] == nil {
+			missing = append(missing, name)
+		}
+	}
+	return missing
+}
+
+// allReached reports whether every admitted part has reached a state. One that was done and has then
+// been silent for the timeout counts too: it has most likely left, and its last hellos were lost.
+func (r *roster) allReached(state string, timeout time.Duration) bool {
+	for _, p := range r.peers {
+		hasLeft := p.reached(done) && p.silence >= timeout
+		if !p.reached(state) && !hasLeft {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *session) receiveRefusal(reason []byte) error {
+	s.halt(fmt.Errorf("%w: %.500s", ErrRefused, reason))
+	return nil
+}
+
+// receiveHello brings the roster up to date. The functions below it run with mu held.
+func (s *session) receiveHello(data []byte) error {
+	h, err := parseHello(data)
+	if err != nil {
 		return err
 	}
-	if h.ID == "" || len(h.ID) > 64 || len(h.Names) == 0 || !h.reached(joining) {
-		return errors.New(`a hello needs an "id" of up to 64 bytes, "names" and a known "state"`)
-	}
+
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	switch known := s.parts[h.ID]; {
-	case known == s.own || s.ctx.Err() != nil:
-	case known == nil:
+	if h.ID == s.own.ID || s.ctx.Err() != nil {
+		return nil
+	}
+	if known := s.peers[h.ID]; known != nil {
+		s.refresh(known, h)
+	} else {
 		s.meet(h)
-	case h.State == failed:
-		s.halt(&Halt{Reason: cmp.Or(h.Reason, listed(known.Names)+" failed"), Deadlock: h.Deadlock})
-	case h.reached(known.State):
-		if known.silence >= s.PeerTimeout {
-			s.notify("%s is back", listed(known.Names))
-		}
-		known.State, known.Waits, known.Results, known.silence = h.State, h.Waits, h.Results, 0
-		s.conclude()
 	}
 	return nil
 }
 
-// age starts over when the part has been away for so long that another may have taken its place.
-// It is then negative for a while, in which the hellos that have piled up are read.
-func (s *session) age() int64 {
-	if time.Since(s.lastOnline) >= s.PeerTimeout/2 {
-		s.started = time.Now().Add(s.PeerTimeout)
-	}
-	return time.Since(s.started).Milliseconds()
-}
-
-// meet admits a stranger, refuses it, or yields to it.
-func (s *session) meet(h *hello) {
-	if old := s.owners[h.Names[0]]; s.Wait && h.Wait && old != nil && old != s.own && h.State != failed && h.Scenario == old.Scenario && h.Step == old.Step && slices.Equal(h.Names, old.Names) {
-		// If the old part is alive, it refuses its rival itself.
-		if old.silence < s.PeerTimeout || h.State == joining {
-			return
-		}
-		s.notify("%s is back, as a new process", listed(h.Names))
-		delete(s.parts, old.ID)
-		for _, name := range old.Names {
-			s.owners[name] = nil
-		}
-	}
-	why, isBetweenUs := s.conflict(h)
-	isSenior := h.Scenario != "" && cmp.Or(cmp.Compare(h.Age, s.age()), cmp.Compare(h.ID, s.own.ID)) > 0
-	switch {
-	case h.State == failed && why == "" && h.Deadlock:
-		s.halt(&Halt{Reason: h.Reason, Deadlock: true})
-	case h.State == failed || (h.State == leaving && s.own.State == joining):
-	case why != "" && isBetweenUs && s.age() < 0:
-		// This hello may be old. A rival that is still there will refuse this part.
-	case why != "" && isBetweenUs && isSenior:
-		s.halt(fmt.Errorf("%w: %s", ErrRefused, why))
-	case why != "":
-		s.publish(s.subject("refuse", h.ID), []byte(why))
-	case h.State != joining:
-		s.parts[h.ID] = h
-		for _, name := range h.Names {
-			s.owners[name] = h
-		}
-		s.sayHello()
-		signal(s.again)
-		s.conclude()
-	}
-}
-
-// conflict says why a stranger cannot be in this run, and whether that would be different without this part.
-func (s *session) conflict(h *hello) (why string, isBetweenUs bool) {
-	switch step, isAsset := s.steps[h.Names[0]]; {
-	case h.Version != version:
-		return fmt.Sprintf("the parts speak versions %d and %d of the protocol", h.Version, version), true
-	case h.Scenario == "" && (!isAsset || len(h.Names) > 1):
-		return fmt.Sprintf("only one asset of the scenario can join without its hash, and %.300s is none", listed(h.Names)), false
-	case h.Scenario == "" && h.Step != step:
-		return fmt.Sprintf("the scenario gives %q a step of %d ticks, not %d", h.Names[0], step, h.Step), false
-	case h.Scenario != "" && h.Scenario != s.own.Scenario:
-		return fmt.Sprintf("%.300s and %s differ in their scenario, seed or end", listed(h.Names), listed(s.own.Names)), true
-	}
-	for _, name := range h.Names {
-		if owner, known := s.owners[name]; !known {
-			return fmt.Sprintf("the scenario has no %.200q", name), false
-		} else if owner != nil {
-			return fmt.Sprintf("%q is already claimed by another process in the run %q", name, s.Run), owner == s.own
-		}
-	}
-	return "", false
-}
-
-// tick is one beat: it ends the joining, and looks for those that are overdue.
-func (s *session) tick() {
-	if !s.conn.IsConnected() {
-		s.offline += beat
-		s.overdue(s.offline, s.PeerTimeout, "the NATS server has been out of reach")
+// refresh takes the hello of a part that has been admitted.
+func (s *session) refresh(p *peer, h *hello) {
+	if h.State == failed {
+		reason := cmp.Or(h.Reason, quoteNames(p.Names)+" failed")
+		s.halt(&Halt{Reason: reason, Deadlock: h.Deadlock})
 		return
 	}
-	if s.own.State == joining && s.online > 0 {
-		s.own.State = running
-		close(s.running)
+	if !h.reached(p.State) {
+		// A part never goes back, so this hello is out of date.
+		return
 	}
-	s.age()
-	s.online, s.offline, s.lastOnline = s.online+beat, 0, time.Now()
-	for _, id := range slices.Sorted(maps.Keys(s.parts)) {
-		if part := s.parts[id]; part != s.own {
-			// One that is done may still have to send again what this part has missed.
-			if part.silence += beat; !part.reached(done) || !s.own.reached(done) {
-				s.overdue(part.silence, s.PeerTimeout, listed(part.Names)+" has been silent")
-			}
-		}
+
+	if p.silence >= s.PeerTimeout {
+		s.notify("%s is back", quoteNames(p.Names))
 	}
-	if missing := s.missing(); len(missing) > 0 {
-		s.overdue(s.online, s.JoinTimeout, listed(missing)+" has not appeared")
-	}
-	if circuit := s.circuit(); circuit != nil {
-		s.halt(circuit)
-	}
+	p.State = h.State
+	p.Waits = h.Waits
+	p.Results = h.Results
+	p.silence = 0
 	s.conclude()
 }
 
-// overdue stops the run after the limit, unless it is to wait, and speaks up once each PeerTimeout.
-func (s *session) overdue(lasted, limit time.Duration, what string) {
-	if text := fmt.Sprintf("%s for %v", what, lasted); lasted >= limit && !s.Wait {
-		s.halt(&Halt{Reason: text})
-	} else if lasted%s.PeerTimeout < beat {
-		s.notify("%s; waiting", text)
-	}
-}
-
-func (r *roster) missing() []string {
-	return slices.DeleteFunc(slices.Clone(r.all), func(name string) bool { return r.owners[name] != nil })
-}
-
-// conclude moves on from done, as far as the others allow.
-func (s *session) conclude() {
-	allAre := func(state string) bool {
-		for _, part := range s.parts {
-			if !part.reached(state) && (!part.reached(done) || part.silence < s.PeerTimeout) {
-				return false
-			}
+// meet takes the hello of a stranger. It admits the stranger, refuses it, yields to it, or leaves
+// the decision to a later hello.
+func (s *session) meet(h *hello) {
+	if old := s.predecessor(h); old != nil {
+		// It is too early to tell. If the old part is alive, it refuses its rival itself.
+		if old.silence < s.PeerTimeout || h.State == joining {
+			return
 		}
-		return true
+		s.notify("%s is back, as a new process", quoteNames(h.Names))
+		s.remove(old)
 	}
-	if s.own.State == done && allAre(done) && len(s.missing()) == 0 {
-		s.own.State = leaving
-		s.sayHello()
-	}
-	if s.own.State == leaving && allAre(leaving) {
-		select {
-		case <-s.over:
-		default:
-			close(s.over)
+
+	c := s.conflictWith(h)
+	switch {
+	case h.State == failed:
+		// A stranger's failure is its own affair. But a deadlock lies in the scenario, and a part can
+		// find it before this one has heard of it.
+		if h.Deadlock && c == nil {
+			s.halt(&Halt{Reason: h.Reason, Deadlock: true})
 		}
+	case h.State == leaving && s.own.State == joining:
+		// The stranger belongs to an earlier run of the same name, which is about to end.
+	case c != nil:
+		s.settle(c, h)
+	case h.State != joining:
+		s.admit(h)
 	}
 }
 
-// results returns what the parts have said of each name at their end.
-func (s *session) results() map[string]json.RawMessage {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	all := map[string]json.RawMessage{}
-	for name, owner := range s.owners {
-		all[name] = owner.Results[name]
+// predecessor returns the other part whose place a stranger could take, or nil.
+func (s *session) predecessor(h *hello) *peer {
+	if !s.Wait || !h.Wait || h.State == failed {
+		return nil
 	}
-	return all
+	old := s.owners[h.Names[0]]
+	if old == nil || old == s.own {
+		return nil
+	}
+	if h.Scenario != old.Scenario || h.Step != old.Step || !slices.Equal(h.Names, old.Names) {
+		return nil
+	}
+	return old
 }
 
-// circuit looks for waits that form a circle at one time. It is a deadlock however
-// old they are, since each says that one message cannot be sent before another.
-func (r *roster) circuit() *Halt {
-	waits := map[string]wait{}
-	for _, part := range r.parts {
-		for _, w := range part.Waits {
-			waits[w.Node] = w
+// admit adds a part to the roster. Rather than have it wait for the next beat, this part tells it at
+// once what it has missed.
+func (s *session) admit(h *hello) {
+	s.add(*h)
+	s.sayHello()
+	signal(s.mustRepeat)
+	s.conclude()
+}
+
+// conflict is why a stranger cannot be in this run.
+type conflict struct {
+	reason string
+	// isMutual reports that the conflict is with this very part, so that either of the two could go.
+	isMutual bool
+}
+
+// conflictWith returns nil if a stranger fits into the run.
+func (s *session) conflictWith(h *hello) *conflict {
+	switch {
+	case h.Version != version:
+		reason := fmt.Sprintf("the parts speak versions %d and %d of the protocol", h.Version, version)
+		return &conflict{reason: reason, isMutual: true}
+	case h.Scenario == "":
+		if c := s.conflictWithoutHash(h); c != nil {
+			return c
 		}
+	case h.Scenario != s.own.Scenario:
+		const format = "%.300s and %s differ in their scenario, seed or end"
+		reason := fmt.Sprintf(format, quoteNames(h.Names), quoteNames(s.own.Names))
+		return &conflict{reason: reason, isMutual: true}
 	}
-	seen := map[string]bool{}
-	for _, start := range r.all {
-		var chain []string
-		w, waiting := waits[start]
-		for time := w.Time; waiting && w.Time == time; w, waiting = waits[w.For] {
-			if at := slices.Index(chain, w.Node); seen[w.Node] && at >= 0 {
-				return &Halt{Reason: "deadlock: each of " + listed(chain[at:]) + " waits for a message from the next, at one timestamp", Deadlock: true}
-			} else if seen[w.Node] {
-				break
-			}
-			seen[w.Node], chain = true, append(chain, w.Node)
+
+	for _, name := range h.Names {
+		owner, exists := s.owners[name]
+		if !exists {
+			return &conflict{reason: fmt.Sprintf("the scenario has no %.200q", name)}
+		}
+		if owner != nil {
+			reason := fmt.Sprintf("%q is already claimed by another process in the run %q", name, s.Run)
+			return &conflict{reason: reason, isMutual: owner == s.own}
 		}
 	}
 	return nil
+}
+
+// conflictWithoutHash checks a stranger that has no scenario. It must be a single asset, since all
+// that an asset has to agree on is its step.
+func (s *session) conflictWithoutHash(h *hello) *conflict {
+	name := h.Names[0]
+	step, isAsset := s.assetSteps[name]
+	if !isAsset || len(h.Names) > 1 {
+		const format = "only one asset of the scenario can join without its hash, and %.300s is none"
+		return &conflict{reason: fmt.Sprintf(format, quoteNames(h.Names))}
+	}
+	if h.Step != step {
+		return &conflict{reason: fmt.Sprintf("the scenario gives %q a step of %d ticks, not %d", name, step, h.Step)}
+	}
+	return nil
+}
+
+// settle ends a conflict, by refusing the stranger or by yielding to it.
+func (s *session) settle(c *conflict, h *hello) {
+	switch {
+	case c.isMutual && s.age() < 0:
+		// This part has been away, so the hello may be old. A rival that is still there will refuse
+		// this part.
+	case c.isMutual && s.yieldsTo(h):
+		s.halt(fmt.Errorf("%w: %s", ErrRefused, c.reason))
+	default:
+		s.publish(s.subject("refuse", h.ID), []byte(c.reason))
+	}
+}
+
+// yieldsTo reports whether a rival has the better claim: it has a scenario, and is older. The ids
+// break a tie.
+func (s *session) yieldsTo(rival *hello) bool {
+	if rival.Scenario == "" {
+		return false
+	}
+	if age := s.age(); rival.Age != age {
+		return rival.Age > age
+	}
+	return rival.ID > s.own.ID
 }

@@ -5,19 +5,30 @@ import (
 	"strings"
 )
 
-// token makes a name one token of a subject, in which no character has a meaning.
+// subject returns the subject for one kind of message about a name or an id: takt.RUN.KIND.NAME.
+func (s *session) subject(kind, name string) string { return s.subjectPrefix(kind) + token(name) }
+
+// anySubject returns the wildcard that matches all subjects of one kind.
+func (s *session) anySubject(kind string) string { return s.subjectPrefix(kind) + "*" }
+
+func (s *session) subjectPrefix(kind string) string { return "takt." + token(s.Run) + "." + kind + "." }
+
+// token makes a name one token of a subject. Dots, spaces and wildcards mean something to NATS, so
+// all but the plainest bytes are written as %XX. Different names give different tokens.
 func token(name string) string {
-	var t strings.Builder
+	var escaped strings.Builder
 	for _, b := range []byte(name) {
-		if b == '-' || b == '_' || ('0' <= b && b <= '9') || ('a' <= b|0x20 && b|0x20 <= 'z') {
-			t.WriteByte(b)
+		if isPlain(b) {
+			escaped.WriteByte(b)
 		} else {
-			fmt.Fprintf(&t, "%%%02X", b)
+			fmt.Fprintf(&escaped, "%%%02X", b)
 		}
 	}
-	return t.String()
+	return escaped.String()
 }
 
-func (s *session) subject(kind, name string) string {
-	return "takt." + token(s.Run) + "." + kind + "." + token(name)
+func isPlain(b byte) bool {
+	isLetter := ('a' <= b && b <= 'z') || ('A' <= b && b <= 'Z')
+	isDigit := '0' <= b && b <= '9'
+	return isLetter || isDigit || b == '-' || b == '_'
 }
