@@ -1,17 +1,18 @@
-// Package workqueue spreads numbered tasks over processes, through a JetStream work queue.
+// Package workqueue spreads numbered tasks over processes, through a JetStream work queue. One
+// process calls [Map] with a job, and any number of others call [Work].
 //
-// A task must give the same result wherever and however often it is done. Then nothing
-// has to be exact: one that a worker does not acknowledge goes to another, and whatever
-// has no result once the queue is empty is put in again.
+// A task must give the same result wherever and however often it is done. Then nothing has to be
+// exact, and it is enough that every task is done at least once. A task that a worker does not
+// acknowledge goes to another. Whatever has no result once the queue is empty, because the task or
+// its result was lost or the server was restarted, is put in again. Map yields the results in the
+// order of their tasks and drops repeats, so its caller cannot tell how the work was shared.
 package workqueue
 
 import (
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"iter"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -22,154 +23,60 @@ const (
 	streamName = "TAKT_WORK"
 	// lease is how long a worker may be silent before its task goes to another.
 	lease = 3 * time.Second
+	// requestTimeout is how long the server may take to answer.
+	requestTimeout = 3 * time.Second
 )
 
-// task is data only. What is done with Job is up to the worker of its kind.
-type task struct {
-	Job     json.RawMessage `json:"job"`
-	Index   int             `json:"index"`
-	ReplyTo string          `json:"reply_to"`
+// Queue is the tasks of one kind.
+type Queue struct {
+	Conn *nats.Conn
+	// Kind must be fit for a token of a subject. Workers get only the tasks of their own kind.
+	Kind string
+	// Notify is told when nothing moves, and of messages that were dropped. It must be set.
+	Notify func(text string)
 }
 
+// task is one piece of a job. It is data only: what is done with it is up to the worker of its kind.
+type task struct {
+	Job   json.RawMessage `json:"job"`
+	Index int             `json:"index"`
+	// ReplyTo is the id of the call of Map, and the last token of the subject for the result.
+	ReplyTo string `json:"reply_to"`
+}
+
+// result answers a task, with a value or an error.
 type result struct {
 	Index int             `json:"index"`
 	Value json.RawMessage `json:"value,omitempty"`
 	Error string          `json:"error,omitempty"`
 }
 
-// Queue is the tasks of one kind, which must be fit for a subject's token.
-type Queue struct {
-	Conn *nats.Conn
-	Kind string
-	// Notify is told when nothing moves.
-	Notify func(text string)
-}
+func taskSubject(kind, id string) string { return "takt-work." + kind + "." + id }
 
-// open makes the stream, which a restarted server has lost, unless it is there.
-func (q Queue) open(ctx context.Context) (jetstream.Stream, error) {
-	ctx, cancel := context.WithTimeout(ctx, lease)
+// resultSubject is outside the stream, so results go straight to whoever waits for them.
+func resultSubject(id string) string { return "takt-result." + id }
+
+// openStream returns the stream that all queues share. It makes the stream if that is not there,
+// as after a restart of the server.
+func (q Queue) openStream(ctx context.Context) (jetstream.Stream, error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
+
+	// Only an option could make this fail.
 	js, _ := jetstream.New(q.Conn)
 	stream, err := js.Stream(ctx, streamName)
 	if errors.Is(err, jetstream.ErrStreamNotFound) {
 		stream, err = js.CreateStream(ctx, jetstream.StreamConfig{
-			Name: streamName, Subjects: []string{"takt-work.*.*"}, Retention: jetstream.WorkQueuePolicy, Storage: jetstream.MemoryStorage, MaxAge: time.Hour,
+			Name:      streamName,
+			Subjects:  []string{taskSubject("*", "*")},
+			Retention: jetstream.WorkQueuePolicy,
+			Storage:   jetstream.MemoryStorage,
+			// This clears away the tasks of a process that was killed.
+			MaxAge: time.Hour,
 		})
 	}
 	if err != nil {
 		return nil, fmt.Errorf("the work queue needs JetStream on the server: %w", err)
 	}
 	return stream, nil
-}
-
-// Map yields the results of tasks 0 to count-1 of a job, in that order. It ends after an error.
-func Map[R any](ctx context.Context, q Queue, job any, count int) iter.Seq2[R, error] {
-	return func(yield func(R, error) bool) {
-		m, err := newMapping(ctx, q, job, count)
-		if err == nil {
-			defer m.close(ctx)
-		}
-		for index := 0; err == nil && index < count; index++ {
-			var r result
-			var value R
-			if r, err = m.await(ctx, index); err == nil && r.Error != "" {
-				err = errors.New("a worker says: " + r.Error)
-			} else if err == nil {
-				err = json.Unmarshal(r.Value, &value)
-			}
-			if err == nil && !yield(value, nil) {
-				return
-			}
-		}
-		if err != nil {
-			yield(*new(R), err)
-		}
-	}
-}
-
-type mapping struct {
-	Queue
-	task
-	subject string
-	stream  jetstream.Stream
-	inbox   *nats.Subscription
-	results map[int]result
-	// The first sent of count tasks have been put in the queue.
-	sent, count int
-}
-
-func newMapping(ctx context.Context, q Queue, job any, count int) (m *mapping, err error) {
-	m = &mapping{Queue: q, task: task{ReplyTo: rand.Text()}, results: map[int]result{}, count: count}
-	m.subject = "takt-work." + q.Kind + "." + m.ReplyTo
-	if m.Job, err = json.Marshal(job); err != nil {
-		return nil, err
-	}
-	const envelope = 200
-	if size := int64(len(m.Job) + envelope); size > q.Conn.MaxPayload() {
-		return nil, fmt.Errorf("a task has %d bytes, and the server's max_payload is %d", size, q.Conn.MaxPayload())
-	}
-	if m.stream, err = q.open(ctx); err == nil {
-		m.inbox, err = q.Conn.SubscribeSync("takt-result." + m.ReplyTo)
-	}
-	return m, err
-}
-
-func (m *mapping) close(ctx context.Context) {
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Second)
-	defer cancel()
-	_ = m.stream.Purge(ctx, jetstream.WithPurgeSubject(m.subject))
-	_ = m.inbox.Unsubscribe()
-}
-
-func (m *mapping) send(index int) {
-	m.Index = index
-	data, _ := json.Marshal(m.task)
-	_ = m.Conn.Publish(m.subject, data)
-}
-
-func (m *mapping) await(ctx context.Context, index int) (result, error) {
-	// The window keeps the queue small, however many tasks there are.
-	const window, noticeEvery = 256, 5
-	for ; m.sent < min(index+window, m.count); m.sent++ {
-		m.send(m.sent)
-	}
-	for quiet := 0; ctx.Err() == nil; {
-		if r, arrived := m.results[index]; arrived {
-			delete(m.results, index)
-			return r, nil
-		}
-		var r result
-		switch msg, err := m.inbox.NextMsg(time.Second); {
-		case errors.Is(err, nats.ErrConnectionClosed):
-			return r, err
-		case err != nil:
-			if quiet++; quiet%noticeEvery == 0 {
-				m.Notify(fmt.Sprintf("no result for %ds; waiting for a worker", quiet))
-			}
-			m.refill(ctx, index)
-		case json.Unmarshal(msg.Data, &r) != nil:
-			m.Notify("dropped a malformed result")
-		case r.Index >= index && r.Index < m.sent:
-			m.results[r.Index], quiet = r, 0
-		}
-	}
-	return result{}, context.Cause(ctx)
-}
-
-// refill sends the tasks without a result again, if none of this job is in the queue.
-func (m *mapping) refill(ctx context.Context, from int) {
-	ctx, cancel := context.WithTimeout(ctx, lease)
-	defer cancel()
-	stream, err := m.open(ctx)
-	if err != nil {
-		return
-	}
-	if info, err := stream.Info(ctx, jetstream.WithSubjectFilter(m.subject)); err != nil || len(info.State.Subjects) > 0 {
-		return
-	}
-	for index := from; index < m.sent; index++ {
-		if _, arrived := m.results[index]; !arrived {
-			m.send(index)
-		}
-	}
 }
