@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -23,7 +24,8 @@ import (
 var binary string
 
 func TestMain(m *testing.M) {
-	if flag.Parse(); testing.Short() {
+	flag.Parse()
+	if testing.Short() {
 		return
 	}
 	dir := must.Get(os.MkdirTemp("", "takt-distributed-"))
@@ -80,7 +82,10 @@ func start(t *testing.T, args ...string) *process {
 		args = append([]string{binary}, args...)
 	}
 	p := &process{Cmd: exec.Command(args[0], args[1:]...), t: t}
-	p.Stdout, p.Stderr, p.Env, p.WaitDelay = &p.stdout, &p.stderr, env, time.Second
+	p.Stdout = &p.stdout
+	p.Stderr = &p.stderr
+	p.Env = env
+	p.WaitDelay = time.Second
 	must.Do(p.Start())
 	go func() {
 		_ = p.Wait()
@@ -113,7 +118,8 @@ func (p *process) says(text string) *process {
 // exits waits for an exit status, and returns the standard output.
 func (p *process) exits(status int) string {
 	p.t.Helper()
-	if eventually(p.t, p.String, p.ended.Load); p.ProcessState.ExitCode() != status {
+	eventually(p.t, p.String, p.ended.Load)
+	if p.ProcessState.ExitCode() != status {
 		p.t.Fatalf("status %d, not %d, from %s", p.ProcessState.ExitCode(), status, p)
 	}
 	return p.stdout.String()
@@ -204,6 +210,10 @@ func (n *network) disturb() {
 	n.carries(100_000)
 }
 
+// start runs a command of takt that uses this network's server.
 func (n *network) start(args ...string) *process {
 	return start(n.t, append([]string{args[0], "--server", n.url}, args[1:]...)...)
 }
+
+// with returns a new command line, which has more arguments at its end.
+func with(args []string, more ...string) []string { return slices.Concat(args, more) }

@@ -13,12 +13,16 @@ import (
 
 func TestWorkersGiveTheLocalResultThoughOneIsKilled(t *testing.T) {
 	for name, args := range map[string][]string{
-		"fuzz":  {"fuzz", "countup", "--json", "--seed", "3", "--cases", "1500"},
-		"sweep": {"sweep", "examples/ten-assets.yaml", "--json", "--vary", "asset.step=1..20ms", "--vary", "max_delay=10..50ms:4", "--runs", "2"},
+		"fuzz": {"fuzz", "countup", "--json", "--seed", "3", "--cases", "1500"},
+		"sweep": {
+			"sweep", "examples/ten-assets.yaml", "--json", "--runs", "2",
+			"--vary", "asset.step=1..20ms", "--vary", "max_delay=10..50ms:4",
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			want, n := start(t, args...).exits(0), newNetwork(t)
+			want := start(t, args...).exits(0)
+			n := newNetwork(t)
 			doomed := n.start("work").says("ready")
 			spread := n.start(args...)
 			// Its results and acknowledgements show that the first worker is in the midst of the job.
@@ -42,7 +46,8 @@ func TestAWorkerRunsOnlyItsOwnAdapter(t *testing.T) {
 		t.Skip("needs Python")
 	}
 	t.Parallel()
-	n, trace := newNetwork(t), filepath.Join(t.TempDir(), "trace.json")
+	n := newNetwork(t)
+	trace := filepath.Join(t.TempDir(), "trace.json")
 	adapter := []string{"--", "python3", "examples/adapters/countup.py", "--hakoniwa"}
 	args := append([]string{"fuzz", "countup", "--json", "--trace", trace}, adapter...)
 	want := start(t, args...).exits(1)
@@ -63,8 +68,11 @@ func TestStateThatOutlivesABatchIsNoPass(t *testing.T) {
 	t.Parallel()
 	// This adapter goes wrong from its 20th init on.
 	const leaky = `n=0; while read -r line; do case $line in *'"init"'*) n=$((n+1));; esac
-if [ $n -ge 20 ]; then printf '%s\n' "$line" | sed 's/"step":/"step":1/'; else printf '%s\n' "$line"; fi; done | "$0" adapter countup`
-	n, adapter := newNetwork(t), []string{"--", "sh", "-c", leaky, binary}
+if [ $n -ge 20 ]; then printf '%s\n' "$line" | sed 's/"step":/"step":1/'
+else printf '%s\n' "$line"; fi; done | "$0" adapter countup`
+	n := newNetwork(t)
+	adapter := []string{"--", "sh", "-c", leaky, binary}
 	n.start(append([]string{"work"}, adapter...)...)
-	n.start(append([]string{"fuzz", "countup", "--cases", "48"}, adapter...)...).says("a worker saw a deviation").exits(3)
+	campaign := n.start(append([]string{"fuzz", "countup", "--cases", "48"}, adapter...)...)
+	campaign.says("a worker saw a deviation").exits(3)
 }
