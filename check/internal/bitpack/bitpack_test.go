@@ -13,7 +13,13 @@ import (
 
 func TestKeysHoldTheirSlotsAndCompareFieldByField(t *testing.T) {
 	ranges := rapid.SliceOfN(rapid.SampledFrom([]spec.Range{
-		{}, {Max: 1}, {Min: -3, Max: 10}, {Min: 5, Max: 47, Stride: 7}, {Max: 1 << 40}, {Max: 1<<32 - 1}, {Min: math.MinInt64, Max: math.MaxInt64},
+		{},
+		{Max: 1},
+		{Min: -3, Max: 10},
+		{Min: 5, Max: 47, Stride: 7},
+		{Max: 1 << 40},
+		{Max: 1<<32 - 1},
+		{Min: math.MinInt64, Max: math.MaxInt64},
 	}), 1, 12)
 	seeded.Check(t, 1000, func(t *rapid.T) {
 		rs := ranges.Draw(t, "ranges")
@@ -28,7 +34,8 @@ func TestKeysHoldTheirSlotsAndCompareFieldByField(t *testing.T) {
 			keys[k] = make([]uint64, codec.Words())
 			decoded := make([]int64, len(rs))
 			ok := codec.Encode(slots[k], keys[k])
-			if codec.Decode(keys[k], decoded); !ok || !slices.Equal(decoded, slots[k]) {
+			codec.Decode(keys[k], decoded)
+			if !ok || !slices.Equal(decoded, slots[k]) {
 				t.Fatalf("%v came back as %v", slots[k], decoded)
 			}
 		}
