@@ -3,64 +3,135 @@ package fair
 import (
 	"context"
 	"math"
-	"slices"
 )
 
-// components labels each state with its strongly connected component under the
-// allowed edges, by Tarjan's algorithm with an explicit stack. It calls cyclic
-// for each component that holds a cycle, as soon as its states are labelled.
-func (g *Graph) components(ctx context.Context, allow Filter, cyclic func(states, component []int32)) ([]int32, error) {
-	// A state's mark is 0 before its visit, its position on the stack plus one
-	// while it is there, and then a label above every position.
-	const firstLabel = math.MaxInt32
-	type frame struct {
-		state, low int32
-		next       int64
+// edgesPerContextCheck is about how many edges are followed between two looks at the context.
+const edgesPerContextCheck = 1 << 16
+
+// components returns a label for each state, which is the same for two states exactly when they are
+// in one strongly connected component of the allowed edges.
+//
+// It calls onCyclic for each component that holds a cycle, with the component's states and the
+// labels. At that time, the labels are final for those states and for all that they lead to.
+func (g *Graph) components(ctx context.Context, allow Filter, onCyclic func(states, labels []int32)) ([]int32, error) {
+	t := tarjan{
+		graph:     g,
+		allow:     allow,
+		onCyclic:  onCyclic,
+		marks:     make([]int32, len(g.First)-1),
+		nextLabel: math.MaxInt32,
 	}
-	mark := make([]int32, len(g.First)-1)
-	label := int32(firstLabel)
-	var stack []int32
-	var frames []frame
-	visit := func(v int32) {
-		stack = append(stack, v)
-		mark[v] = int32(len(stack))
-		frames = append(frames, frame{state: v, low: mark[v], next: g.First[v]})
-	}
-	for root := range int32(len(mark)) {
-		if mark[root] == 0 {
-			visit(root)
+	for root := range int32(len(t.marks)) {
+		if t.marks[root] != unvisited {
+			continue
 		}
-		for len(frames) > 0 {
-			f := &frames[len(frames)-1]
-			if f.next < g.First[f.state+1] {
-				e := g.Edges[f.next]
-				if f.next++; f.next%(1<<16) == 0 && ctx.Err() != nil {
-					return nil, context.Cause(ctx)
-				}
-				switch {
-				case e.To == Outside || !allow(f.state, e):
-				case mark[e.To] == 0:
-					visit(e.To)
-				default:
-					f.low = min(f.low, mark[e.To])
-				}
-				continue
-			}
-			v, low := f.state, f.low
-			if frames = frames[:len(frames)-1]; low < mark[v] {
-				caller := &frames[len(frames)-1]
-				caller.low = min(caller.low, low)
-				continue
-			}
-			states := stack[low-1:]
-			for _, member := range states {
-				mark[member] = label
-			}
-			if len(states) > 1 || slices.ContainsFunc(g.from(v), func(e Edge) bool { return e.To == v && allow(v, e) }) {
-				cyclic(states, mark)
-			}
-			stack, label = stack[:low-1], label-1
+		if err := t.searchFrom(ctx, root); err != nil {
+			return nil, err
 		}
 	}
-	return mark, nil
+	return t.marks, nil
+}
+
+// tarjan is Tarjan's algorithm for strongly connected components.
+//
+// A depth-first search puts each state on a stack, where it stays until its component is complete.
+// For each state on the search's path, it tracks the lowest position on that stack that can be
+// reached from there. If that is the state's own position once all its edges have been followed,
+// nothing leads back below it. The state and all above it are then one component.
+//
+// One number for each state, its mark, serves the whole algorithm. It is first unvisited, then the
+// state's position on the stack counted from 1, and finally the label of its component. Labels count
+// down from the largest int32, so they are above every position. An edge into a complete component
+// therefore never lowers anything, and needs no test of its own.
+type tarjan struct {
+	graph    *Graph
+	allow    Filter
+	onCyclic func(states, labels []int32)
+
+	marks     []int32
+	nextLabel int32
+	// stack has the visited states whose component is not complete.
+	stack []int32
+	// path takes the place of recursion, since it can be as long as there are states.
+	path []frame
+}
+
+const unvisited = 0
+
+// frame is a state on the path of the depth-first search.
+type frame struct {
+	state int32
+	// low is the lowest position on the stack that is known to be reachable from state.
+	low int32
+	// nextEdge is the index of the first of the state's edges that has not been followed.
+	nextEdge int64
+}
+
+func (t *tarjan) searchFrom(ctx context.Context, root int32) error {
+	g := t.graph
+	t.enter(root)
+	for len(t.path) > 0 {
+		top := &t.path[len(t.path)-1]
+		if top.nextEdge == g.First[top.state+1] {
+			t.leave()
+			continue
+		}
+
+		e := g.Edges[top.nextEdge]
+		top.nextEdge++
+		if top.nextEdge%edgesPerContextCheck == 0 && ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if e.To == Outside || !t.allow(top.state, e) {
+			continue
+		}
+
+		if mark := t.marks[e.To]; mark == unvisited {
+			t.enter(e.To)
+		} else {
+			top.low = min(top.low, mark)
+		}
+	}
+	return nil
+}
+
+func (t *tarjan) enter(state int32) {
+	t.stack = append(t.stack, state)
+	position := int32(len(t.stack))
+	t.marks[state] = position
+	t.path = append(t.path, frame{state: state, low: position, nextEdge: t.graph.First[state]})
+}
+
+// leave takes the last state off the path, once all its edges have been followed.
+func (t *tarjan) leave() {
+	left := t.path[len(t.path)-1]
+	t.path = t.path[:len(t.path)-1]
+
+	position := t.marks[left.state]
+	if left.low < position {
+		// The state leads back below itself, so its component is not complete yet.
+		parent := &t.path[len(t.path)-1]
+		parent.low = min(parent.low, left.low)
+		return
+	}
+
+	component := t.stack[position-1:]
+	t.stack = t.stack[:position-1]
+	for _, state := range component {
+		t.marks[state] = t.nextLabel
+	}
+	t.nextLabel--
+
+	if len(component) > 1 || t.hasSelfLoop(left.state) {
+		t.onCyclic(component, t.marks)
+	}
+}
+
+func (t *tarjan) hasSelfLoop(state int32) bool {
+	for _, e := range t.graph.edgesFrom(state) {
+		if e.To == state && t.allow(state, e) {
+			return true
+		}
+	}
+	return false
 }
