@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/taktsim/takt/check/internal/bitpack"
-	"github.com/taktsim/takt/check/internal/crew"
+	"github.com/taktsim/takt/check/internal/pool"
 	"github.com/taktsim/takt/spec"
 )
 
@@ -16,7 +16,7 @@ type job[S any] struct {
 	sys    *spec.System[S]
 	codec  *bitpack.Codec
 	opts   Options
-	crew   *crew.Crew
+	crew   *pool.Pool
 	result *spec.Result
 	// release frees what the last search holds outside the Go heap.
 	release func()
@@ -29,7 +29,7 @@ func runEngine[S any](ctx context.Context, name string, m spec.Model[S], opts Op
 		return nil, err
 	}
 	j := &job[S]{sys: sys, codec: bitpack.New(sys.Packing.Ranges), opts: opts.withDefaults(), result: &spec.Result{Engine: name}}
-	j.crew = crew.New(j.opts.Workers)
+	j.crew = pool.New(j.opts.Workers)
 	defer j.crew.Close()
 	j.release = func() {}
 	defer func() { j.release() }()

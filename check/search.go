@@ -123,7 +123,7 @@ func (s *search[S]) seed() error {
 	}
 	w.out.Add(w.key, 0)
 	s.grown = w.out.Touched
-	s.set.Absorb(bits.TrailingZeros64(s.grown), &w.out)
+	s.set.Insert(bits.TrailingZeros64(s.grown), &w.out)
 	s.initial, _ = s.set.Find(w.key)
 	s.states++
 	s.result.States++
@@ -256,7 +256,7 @@ func (s *search[S]) absorbPart(worker int) {
 	}
 	from, to := visited.Shards*worker/s.active, visited.Shards*(worker+1)/s.active
 	for shard := from; s.relist && shard < to; shard++ {
-		s.set.Relist(shard, w.key)
+		s.set.Rehash(shard, w.key)
 	}
 	if s.relist {
 		touched = w.stopped
@@ -264,7 +264,7 @@ func (s *search[S]) absorbPart(worker int) {
 	w.stopped = 0
 	for shard := range shardsIn(touched & (1<<to - 1<<from)) {
 		for _, source := range s.workers[:s.active] {
-			added, full := s.set.Absorb(shard, &source.out)
+			added, full := s.set.Insert(shard, &source.out)
 			if w.stored += int64(added); added > 0 {
 				w.grown |= 1 << shard
 			}

@@ -70,7 +70,7 @@ func (w *worker[S]) equip() {
 	const worthwhile = 2000
 	if !w.equipped && w.s.states > worthwhile {
 		w.s.set.Key(w.s.initial, w.key)
-		w.out.Remember(w.key)
+		w.out.EnableCache(w.key)
 		w.memo, w.equipped = newMemo(w.s), true
 	}
 }

@@ -2,7 +2,7 @@
 
 package visited
 
-// allocate returns zeroed entries, and how to free them.
+// allocate returns zeroed entries, and a function that frees them.
 func allocate(entries int) (table []uint32, release func()) {
 	return make([]uint32, entries), func() {}
 }

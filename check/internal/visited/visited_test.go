@@ -15,11 +15,12 @@ func TestTheTableGrowsWithTheStatesAndNotWithTheirDuplicates(t *testing.T) {
 	stored := 0
 	for shard := range Shards {
 		for next := 0; next < len(outboxes); next++ {
-			added, full := set.Absorb(shard, &outboxes[next])
-			if stored += added; full {
+			added, full := set.Insert(shard, &outboxes[next])
+			stored += added
+			if full {
 				set.Grow()
 				for other := range Shards {
-					set.Relist(other, key)
+					set.Rehash(other, key)
 				}
 				next = -1
 			}
