@@ -35,19 +35,32 @@ func dialModel(size uint32) spec.Model[dials] {
 		{Name: "progress", Kind: spec.Progress},
 	}}
 	for i := range len(dials{}) {
-		m.Actions = append(m.Actions, spec.Action[dials]{Name: fmt.Sprint("turn", i), Effect: func(d *dials) { d[i] = (d[i] + 1) % size }})
+		m.Actions = append(m.Actions, spec.Action[dials]{
+			Name:   fmt.Sprint("turn", i),
+			Effect: func(d *dials) { d[i] = (d[i] + 1) % size },
+		})
 	}
 	return m
 }
 
 func withSumBelow(m spec.Model[dials], limit uint32) spec.Model[dials] {
-	m.Properties = append(m.Properties, spec.Property[dials]{Name: "sum", Holds: func(d *dials) bool { return d[0]+d[1]+d[2]+d[3]+d[4] < limit }})
+	m.Properties = append(m.Properties, spec.Property[dials]{
+		Name:  "sum",
+		Holds: func(d *dials) bool { return d[0]+d[1]+d[2]+d[3]+d[4] < limit },
+	})
 	return m
+}
+
+// aligned is a liveness property that only a search for cycles can refute.
+var aligned = spec.Property[dials]{
+	Name:  "aligned",
+	Kind:  spec.AlwaysEventually,
+	Holds: func(d *dials) bool { return d[0] == d[1] },
 }
 
 func TestResultsDoNotDependOnWorkers(t *testing.T) {
 	m := withSumBelow(dialModel(9), 30)
-	m.Properties = append(m.Properties, spec.Property[dials]{Name: "aligned", Kind: spec.AlwaysEventually, Holds: func(d *dials) bool { return d[0] == d[1] }})
+	m.Properties = append(m.Properties, aligned)
 	for name, engine := range engines[dials]() {
 		for _, limit := range []int64{0, 20_000} {
 			opts := check.Options{Workers: 1, MaxStates: limit, Seed: 7, Walks: 9, Depth: 2000}
@@ -55,7 +68,8 @@ func TestResultsDoNotDependOnWorkers(t *testing.T) {
 			if limit == 0 && want.Finding("sum").Status != spec.Violated {
 				t.Fatalf("%s missed the violation", name)
 			}
-			for _, opts.Workers = range []int{2, 3, 8, 1000} {
+			for _, workers := range []int{2, 3, 8, 1000} {
+				opts.Workers = workers
 				if diff := cmp.Diff(want, must.Get(engine(t.Context(), m, opts))); diff != "" {
 					t.Errorf("%s with %d workers: %s", name, opts.Workers, diff)
 				}
@@ -68,7 +82,9 @@ func TestExhaustiveCountsExactlyAndAllocatesNothingPerState(t *testing.T) {
 	m := dialModel(12)
 	m.Properties = m.Properties[:2]
 	var r *spec.Result
-	allocations := testing.AllocsPerRun(1, func() { r = must.Get(check.Exhaustive(t.Context(), m, check.Options{Workers: 2})) })
+	allocations := testing.AllocsPerRun(1, func() {
+		r = must.Get(check.Exhaustive(t.Context(), m, check.Options{Workers: 2}))
+	})
 	const states = 12 * 12 * 12 * 12 * 12
 	if r.States != states || r.Transitions != 5*states || r.Depth != 55 || r.Verdict() != spec.Holds {
 		t.Errorf("got %+v", r)
@@ -86,14 +102,16 @@ func TestALimitNeverPassesForAProof(t *testing.T) {
 			continue
 		}
 		m := withSumBelow(dialModel(1000), 3)
-		for want, opts := range map[string]check.Options{"memory limit": {Memory: 1 << 20}, "limit of 5000 states": {MaxStates: 5000}} {
+		limits := map[string]check.Options{"memory limit": {Memory: 1 << 20}, "limit of 5000 states": {MaxStates: 5000}}
+		for want, opts := range limits {
 			r := must.Get(engine(t.Context(), m, opts))
 			if !strings.Contains(r.Incomplete, want) || r.States == 0 || r.Finding("sum").Status != spec.Violated ||
 				slices.ContainsFunc(r.Findings, func(f spec.Finding) bool { return f.Status == spec.Holds }) {
 				t.Errorf("%s at the %s: %+v", name, want, r)
 			}
 		}
-		if r := must.Get(engine(cancelled, dialModel(2), check.Options{})); r.Verdict() != spec.Inconclusive || r.Incomplete != "interrupted" {
+		r := must.Get(engine(cancelled, dialModel(2), check.Options{}))
+		if r.Verdict() != spec.Inconclusive || r.Incomplete != "interrupted" {
 			t.Errorf("%s, interrupted: %+v", name, r)
 		}
 	}
@@ -102,14 +120,15 @@ func TestALimitNeverPassesForAProof(t *testing.T) {
 // Whenever the context ends, even within the last batch or the search for cycles.
 func TestAnInterruptionAtAnyMomentIsSound(t *testing.T) {
 	m := withSumBelow(dialModel(3), 10)
-	m.Properties = append(m.Properties, spec.Property[dials]{Name: "aligned", Kind: spec.AlwaysEventually, Holds: func(d *dials) bool { return d[0] == d[1] }})
+	m.Properties = append(m.Properties, aligned)
 	for calls := 0; calls < 3700; calls += 7 {
 		ctx, cancel := context.WithCancel(t.Context())
 		cut, left := m, calls
 		cut.Actions = slices.Clone(m.Actions)
 		for i, a := range m.Actions {
 			cut.Actions[i].Effect = func(d *dials) {
-				if left--; left < 0 {
+				left--
+				if left < 0 {
 					cancel()
 				}
 				a.Effect(d)
@@ -125,7 +144,8 @@ func TestAnInterruptionAtAnyMomentIsSound(t *testing.T) {
 
 func TestTheCycleSearchRespectsTheMemoryLimit(t *testing.T) {
 	r := must.Get(check.Exhaustive(t.Context(), dialModel(7), check.Options{Memory: 1 << 20}))
-	if r.Finding("deadlock-free").Status != spec.Holds || r.Finding("progress").Status != spec.Inconclusive || !strings.Contains(r.Incomplete, "cycles") {
+	if r.Finding("deadlock-free").Status != spec.Holds || r.Finding("progress").Status != spec.Inconclusive ||
+		!strings.Contains(r.Incomplete, "cycles") {
 		t.Errorf("got %+v", r)
 	}
 }
@@ -145,7 +165,8 @@ func TestStatesOutsideTheRangesAreSeenButNotExplored(t *testing.T) {
 		},
 	}
 	r := must.Get(check.Exhaustive(t.Context(), m, check.Options{}))
-	if len(r.Findings[0].Trace.Steps) != 3 || r.Findings[1].Status != spec.Inconclusive || r.Findings[2].Status != spec.Inconclusive || r.Incomplete == "" {
+	if len(r.Findings[0].Trace.Steps) != 3 || r.Findings[1].Status != spec.Inconclusive ||
+		r.Findings[2].Status != spec.Inconclusive || r.Incomplete == "" {
 		t.Errorf("got %+v", r)
 	}
 }
@@ -154,7 +175,8 @@ func TestAPanickingModelIsAnError(t *testing.T) {
 	m := dialModel(9)
 	m.Actions[4].Guard = func(d *dials) bool { return 1/(d[4]-8) != 7 }
 	for name, engine := range engines[dials]() {
-		if _, err := engine(t.Context(), m, check.Options{Workers: 4}); err == nil || !strings.Contains(err.Error(), "divide by zero") {
+		_, err := engine(t.Context(), m, check.Options{Workers: 4})
+		if err == nil || !strings.Contains(err.Error(), "divide by zero") {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
@@ -213,7 +235,11 @@ func TestSymmetricPartsMayStartInDifferentStates(t *testing.T) {
 		},
 	}
 	for i := range 2 {
-		m.Actions = append(m.Actions, spec.Action[pair]{Name: fmt.Sprint(i), Guard: func(s *pair) bool { return s[i] < 2 }, Effect: func(s *pair) { s[i] *= 2 }})
+		m.Actions = append(m.Actions, spec.Action[pair]{
+			Name:   fmt.Sprint(i),
+			Guard:  func(s *pair) bool { return s[i] < 2 },
+			Effect: func(s *pair) { s[i] *= 2 },
+		})
 	}
 	m.Packing = must.Get(spec.Compile(m)).Packing
 	m.Packing.Symmetries = []spec.Symmetry{{{Slots: []int{0}, Actors: []int{0}}, {Slots: []int{1}, Actors: []int{1}}}}
@@ -239,11 +265,14 @@ func TestATraceFromAnUnfinishedLevelIsNotCalledShortest(t *testing.T) {
 					time.Sleep(10 * time.Millisecond)
 				}},
 			},
-			Properties: []spec.Property[int8]{{Name: "good", Holds: func(n *int8) bool { return *n != 1+bad && *n != 9 }}},
+			Properties: []spec.Property[int8]{
+				{Name: "good", Holds: func(n *int8) bool { return *n != 1+bad && *n != 9 }},
+			},
 		}
 		m.Packing = must.Get(spec.Compile(m)).Packing
 		m.Packing.Ranges[0] = spec.Range{Max: 2}
-		if f := must.Get(check.Exhaustive(ctx, m, check.Options{Workers: 1})).Findings[0]; f.Shortest != (len(f.Trace.Steps) == 1) {
+		f := must.Get(check.Exhaustive(ctx, m, check.Options{Workers: 1})).Findings[0]
+		if f.Shortest != (len(f.Trace.Steps) == 1) {
 			t.Errorf("%v, shortest: %v", f.Trace.Steps, f.Shortest)
 		}
 		cancel()

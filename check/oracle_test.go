@@ -36,12 +36,18 @@ func (r rule) apply(c counters) counters {
 
 func (m machines) marked(c counters) bool { return int(c[0]) == m.mark[0] && int(c[1]) == m.mark[1] }
 
+func (m machines) canMove(c counters, actor int) bool {
+	return slices.ContainsFunc(m.rules, func(r rule) bool { return r.actor == actor && r.enabled(c) })
+}
+
 func genMachines(t *rapid.T) machines {
 	var m machines
 	value, offset := rapid.IntRange(0, 2), rapid.SampledFrom([]int{0, 0, 1, 2})
 	for a := range 3 {
 		for i := range rapid.SampledFrom([]int{3, 4, 2, 5}).Draw(t, "rules") {
-			r := rule{actor: a, from: i % 3, to: (i + 1) % 3, reads: (a + offset.Draw(t, "reads")) % 3, needs: value.Draw(t, "needs")}
+			r := rule{actor: a, from: i % 3, to: (i + 1) % 3}
+			r.reads = (a + offset.Draw(t, "reads")) % 3
+			r.needs = value.Draw(t, "needs")
 			if i >= 3 {
 				r.to = value.Draw(t, "to")
 			}
@@ -53,20 +59,22 @@ func genMachines(t *rapid.T) machines {
 }
 
 func (m machines) model() spec.Model[counters] {
+	marked := func(c *counters) bool { return m.marked(*c) }
+	firstOnMark := func(c *counters) bool { return int(c[0]) == m.mark[0] }
 	model := spec.Model[counters]{
 		Properties: []spec.Property[counters]{
 			{Name: "always", Holds: func(c *counters) bool { return !m.marked(*c) }, Watch: [][]int{{0, 1}}},
-			{Name: "sometimes", Kind: spec.Sometimes, Holds: func(c *counters) bool { return m.marked(*c) }, Watch: [][]int{{0, 1}}},
+			{Name: "sometimes", Kind: spec.Sometimes, Holds: marked, Watch: [][]int{{0, 1}}},
 			{Name: "deadlock-free", Kind: spec.DeadlockFree},
 			{Name: "progress", Kind: spec.Progress},
-			{Name: "again", Kind: spec.AlwaysEventually, Holds: func(c *counters) bool { return int(c[0]) == m.mark[0] }},
+			{Name: "again", Kind: spec.AlwaysEventually, Holds: firstOnMark},
 		},
 		Depends: func(c *counters, actor int, dst []int) []int {
 			for _, r := range m.rules {
 				if r.actor == actor && int(c[actor]) == r.from {
 					dst = append(dst, r.reads)
 				}
-				if r.reads == actor && slices.ContainsFunc(m.rules, func(own rule) bool { return own.actor == actor && own.enabled(*c) }) {
+				if r.reads == actor && m.canMove(*c, actor) {
 					dst = append(dst, r.actor)
 				}
 			}
@@ -104,8 +112,12 @@ func (m machines) staysFairly(c counters, allow func(counters, rule) bool) bool 
 	var served [3]bool
 	for s := range m.reach(c, allow) {
 		for actor := range served {
-			served[actor] = served[actor] || (returns(s) && (!slices.ContainsFunc(m.rules, func(r rule) bool { return r.actor == actor && r.enabled(s) }) ||
-				slices.ContainsFunc(m.rules, func(r rule) bool { return r.actor == actor && r.enabled(s) && allow(s, r) && returns(r.apply(s)) })))
+			movesAndReturns := func(r rule) bool {
+				return r.actor == actor && r.enabled(s) && allow(s, r) && returns(r.apply(s))
+			}
+			if !served[actor] && returns(s) {
+				served[actor] = !m.canMove(s, actor) || slices.ContainsFunc(m.rules, movesAndReturns)
+			}
 		}
 	}
 	return served == [3]bool{true, true, true}
@@ -126,7 +138,8 @@ func (m machines) oracle() (int, map[string]int) {
 	for c, distance := range states {
 		note(m.marked(c), distance, "always", "sometimes")
 		note(!slices.ContainsFunc(m.rules, func(r rule) bool { return r.enabled(c) }), distance, "deadlock-free")
-		note(int(c[0]) != m.mark[0] && m.staysFairly(c, func(s counters, _ rule) bool { return int(s[0]) != m.mark[0] }), 0, "again")
+		offTheMark := func(s counters, _ rule) bool { return int(s[0]) != m.mark[0] }
+		note(int(c[0]) != m.mark[0] && m.staysFairly(c, offTheMark), 0, "again")
 		for actor := range 3 {
 			note(m.staysFairly(c, func(_ counters, r rule) bool { return r.actor != actor }), 0, "progress")
 		}
@@ -143,8 +156,16 @@ func TestEnginesMatchABruteForceOracle(t *testing.T) {
 			r := must.Get(engine(t.Context(), m.model(), check.Options{Workers: 1, Walks: 6, Depth: 200}))
 			for _, f := range r.Findings {
 				length, hasTrace := traces[f.Name]
-				want := map[bool]spec.Status{true: spec.Violated, false: spec.Holds}[hasTrace != (f.Name == "sometimes")]
-				if f.Status != want && (name != "random" || f.Status != spec.Inconclusive) || (name == "random" && f.Status != spec.Inconclusive && f.Trace == nil) {
+				want := spec.Holds
+				if hasTrace != (f.Name == "sometimes") {
+					want = spec.Violated
+				}
+				right := f.Status == want
+				if name == "random" {
+					// Walks may leave a property open, and can decide it only by a trace.
+					right = f.Status == spec.Inconclusive || (right && f.Trace != nil)
+				}
+				if !right {
 					t.Fatalf("%s says %s is %v, want %v", name, f.Name, f.Status, want)
 				}
 				finite := f.Name != "progress" && f.Name != "again"
@@ -159,7 +180,9 @@ func TestEnginesMatchABruteForceOracle(t *testing.T) {
 		}
 	})
 	seen.Require(t,
-		"exhaustive progress holds false", "exhaustive progress violated true", "exhaustive again holds false", "exhaustive again violated true",
-		"reduced progress violated true", "random progress violated true", "random again violated true", "exhaustive sometimes violated false",
+		"exhaustive progress holds false", "exhaustive progress violated true",
+		"exhaustive again holds false", "exhaustive again violated true",
+		"reduced progress violated true", "random progress violated true",
+		"random again violated true", "exhaustive sometimes violated false",
 	)
 }

@@ -17,7 +17,8 @@ func TestSchedulersChooseEnabledActionsInTheirOwnManner(t *testing.T) {
 			if !slices.Contains(enabled, a) {
 				t.Fatalf("scheduler %d chose the disabled action %d", i, a)
 			}
-			if burst++; a != previous {
+			burst++
+			if a != previous {
 				burst = 1
 			}
 			longestBurst, longestAbsence = max(longestBurst, burst), max(longestAbsence, step-lastSeen[a])
