@@ -33,3 +33,30 @@ func Example() {
 	// bounded: [put put put]
 	// progress: holds
 }
+
+// This model has too many states to search, but random walks soon find its flaw. The trace is then
+// shrunk to the steps that matter.
+func ExampleRandom() {
+	type counters struct{ Sent, Received, Unrelated uint32 }
+	model := spec.Model[counters]{
+		Actions: []spec.Action[counters]{
+			{Name: "send", Effect: func(c *counters) { c.Sent++ }},
+			{
+				Name:   "receive",
+				Guard:  func(c *counters) bool { return c.Received < c.Sent },
+				Effect: func(c *counters) { c.Received++ },
+			},
+			{Name: "work", Effect: func(c *counters) { c.Unrelated++ }},
+		},
+		Properties: []spec.Property[counters]{
+			{Name: "bounded", Holds: func(c *counters) bool { return c.Sent-c.Received <= 3 }},
+		},
+	}
+	result, err := check.Random(context.Background(), model, check.Options{Seed: 1})
+	if err != nil {
+		panic(err)
+	}
+	fmt.Println(result.Verdict(), result.Finding("bounded").Trace.Steps)
+	// Output:
+	// violated [send send send send]
+}

@@ -6,45 +6,45 @@ import (
 	"github.com/taktsim/takt/spec"
 )
 
-// Exhaustive searches every reachable state, breadth first and in parallel. It
-// stores states whole, and goes on after a violation for as long as anything is
-// undecided. Finite counterexamples are as short as possible.
+// Exhaustive searches every reachable state, breadth first and in parallel. It stores states whole,
+// and goes on after a violation for as long as anything is undecided. Finite counterexamples are as
+// short as possible.
 func Exhaustive[S any](ctx context.Context, m spec.Model[S], opts Options) (*spec.Result, error) {
-	return runEngine(ctx, "exhaustive", m, opts, func(j *job[S], ctx context.Context) error {
-		var all scope
-		for i := range j.sys.Properties {
-			if j.isOpen(i) {
-				all.properties = append(all.properties, i)
-			}
-		}
-		for i := range j.sys.Measures {
-			all.measures = append(all.measures, i)
-		}
-		return j.searchWhole(ctx, all)
-	})
+	return runEngine(ctx, "exhaustive", m, opts, decideExhaustively[S])
 }
 
-// searchWhole decides what one search of the whole scope can.
-func (j *job[S]) searchWhole(ctx context.Context, sc scope) error {
-	s, err := j.search(ctx, sc)
+func decideExhaustively[S any](ctx context.Context, j *job[S]) error {
+	everything := scope{properties: j.openProperties()}
+	for measure := range j.sys.Measures {
+		everything.measures = append(everything.measures, measure)
+	}
+	return j.decideScope(ctx, everything)
+}
+
+// decideScope makes one search, which must be enough by itself to decide what its scope asks.
+func (j *job[S]) decideScope(ctx context.Context, sc scope) error {
+	s, err := j.runSearch(ctx, sc)
 	if err != nil {
 		return err
 	}
-	for _, p := range sc.properties {
-		proved := s.isComplete()
-		if isLiveness(j.sys.Properties[p].Kind) && j.isOpen(p) && s.finished {
-			searched, err := s.findLasso(ctx, p)
+
+	for _, property := range sc.properties {
+		searchedAll := s.isComplete()
+		if j.isLiveness(property) && j.isOpen(property) && s.finished {
+			// Even if some states were out of range, a lasso among the others is a counterexample.
+			searchedCycles, err := s.findLasso(ctx, property)
 			if err != nil {
 				return err
 			}
-			proved = proved && searched
+			searchedAll = searchedAll && searchedCycles
 		}
-		if proved {
-			j.exhausted(p)
+		if searchedAll {
+			j.recordNoTrace(property)
 		}
 	}
-	for _, m := range sc.measures {
-		j.result.Readings[m].Exact = s.isComplete()
+
+	for _, measure := range sc.measures {
+		j.result.Readings[measure].Exact = s.isComplete()
 	}
 	return nil
 }

@@ -5,66 +5,91 @@ import (
 	"slices"
 
 	"github.com/taktsim/takt/check/internal/fair"
-	"github.com/taktsim/takt/check/internal/visited"
 	"github.com/taktsim/takt/spec"
 )
 
-// needsTrend reports whether workers should record how actions move slots.
-func (s *search[S]) needsTrend() bool {
-	const mostEntries = 1 << 16
-	return !s.partialOrder && len(s.sys.Actions)*s.codec.Words() <= mostEntries &&
-		slices.ContainsFunc(s.properties, func(p int) bool { return s.sys.Properties[p].Kind == spec.Progress })
-}
-
-// findLasso looks for a fair cycle that violates a liveness property, and
-// records it. It reports whether it could look everywhere. The search must have
-// finished, without reduction.
+// findLasso looks for a lasso that refutes a liveness property, and records it. It reports whether
+// it could look everywhere.
+//
+// A liveness property claims that something happens again and again in every fair run. A run that
+// refutes it either ends in a deadlock, which the search has looked for already, or goes on for ever.
+// Among finitely many states, there is such an endless run exactly when there is a lasso: a path to
+// a fair cycle on which the thing never happens. So the steps at which it happens are filtered out
+// of the state graph, and package fair looks for a fair cycle among the rest. For AlwaysEventually,
+// those are the steps from states in which Holds is true. For Progress they are the steps of one
+// actor, and each actor is tried in turn.
+//
+// The search must have finished, and must have used no reduction. A persistent set leaves out steps,
+// so an actor would look disabled where it is not. A symmetry exchanges actors, so a cycle of stored
+// states would not show who moves.
 func (s *search[S]) findLasso(ctx context.Context, property int) (bool, error) {
 	p := s.sys.Properties[property]
-	var suspects []int
+
+	var filters []fair.Filter
 	if p.Kind == spec.Progress {
-		if suspects = s.starvableActors(); len(suspects) == 0 {
+		for _, actor := range s.starvableActors() {
+			filters = append(filters, s.withoutActor(actor))
+		}
+		if len(filters) == 0 {
 			return true, nil
 		}
 	}
-	if built, err := s.buildGraph(ctx); !built {
+
+	built, err := s.buildGraph(ctx)
+	if !built {
 		return false, err
 	}
-	var filters []fair.Filter
-	for _, actor := range suspects {
-		filters = append(filters, s.without(actor))
-	}
+
 	if p.Kind == spec.AlwaysEventually {
-		fulfilled := make([]bool, s.states)
-		err := s.eachState(ctx, func(w *worker[S], v int32) { fulfilled[v] = p.Holds(&w.state) })
-		if err != nil || s.wasInterrupted(ctx) {
+		filter, err := s.withoutStates(ctx, p.Holds)
+		if err != nil || s.noteInterruption(ctx) {
 			return false, err
 		}
-		filters = append(filters, func(from int32, _ fair.Edge) bool { return !fulfilled[from] })
+		filters = append(filters, filter)
 	}
+
 	for _, allow := range filters {
-		s.report("cycles")
-		if stem, loop, err := s.graph.Lasso(ctx, allow); err == nil && loop != nil {
-			s.found(property, append(stem, loop...), len(loop), false)
+		s.reportProgress(phaseCycles)
+		stem, loop, interrupted := s.graph.Lasso(ctx, allow)
+		if interrupted == nil && loop != nil {
+			s.recordTrace(property, rawTrace{actions: slices.Concat(stem, loop), loop: len(loop)})
 			break
 		}
 	}
-	return !s.wasInterrupted(ctx), nil
+	return !s.noteInterruption(ctx), nil
 }
 
-func (j *job[S]) wasInterrupted(ctx context.Context) bool {
-	if ctx.Err() != nil {
-		j.leaveOpen(context.Cause(ctx).Error())
-	}
-	return ctx.Err() != nil
-}
-
-func (s *search[S]) without(actor int) fair.Filter {
+// withoutActor returns a filter that allows the steps of all the other actors.
+func (s *search[S]) withoutActor(actor int) fair.Filter {
 	return func(_ int32, e fair.Edge) bool { return s.sys.ActorOf[e.Action] != actor }
 }
 
-// starvableActors returns the actors without whom, as far as the trend can
-// tell, the others might run for ever.
+// withoutStates returns a filter that allows no step from a state for which exclude is true. The
+// filter is of no use if ctx has ended.
+func (s *search[S]) withoutStates(ctx context.Context, exclude func(*S) bool) (fair.Filter, error) {
+	excluded := make([]bool, s.states)
+	err := s.eachState(ctx, func(w *worker[S], number int32) {
+		excluded[number] = exclude(&w.state)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return func(from int32, _ fair.Edge) bool { return !excluded[from] }, nil
+}
+
+// needsTrend reports whether workers should record how actions move slots. That lets
+// starvableActors clear actors without the state graph.
+func (s *search[S]) needsTrend() bool {
+	// A trend's size grows with this product, and each worker has one.
+	const maxActionWords = 1 << 16
+	if s.partialOrder || len(s.sys.Actions)*s.codec.Words() > maxActionWords {
+		return false
+	}
+	return slices.ContainsFunc(s.properties, func(property int) bool { return s.kindOf(property) == spec.Progress })
+}
+
+// starvableActors returns the actors without whom the others might run for ever, as far as the trend
+// can tell. Without a trend, that is all of them.
 func (s *search[S]) starvableActors() []int {
 	trend := s.workers[0].trend
 	if trend != nil {
@@ -72,90 +97,18 @@ func (s *search[S]) starvableActors() []int {
 			trend.Merge(w.trend)
 		}
 	}
-	var suspects, others []int
+
+	var starvable, othersActions []int
 	for actor := range s.sys.Actors {
-		others = others[:0]
+		othersActions = othersActions[:0]
 		for action, owner := range s.sys.ActorOf {
 			if owner != actor {
-				others = append(others, action)
+				othersActions = append(othersActions, action)
 			}
 		}
-		if trend == nil || !trend.Acyclic(others) {
-			suspects = append(suspects, actor)
+		if trend == nil || !trend.Acyclic(othersActions) {
+			starvable = append(starvable, actor)
 		}
 	}
-	return suspects
-}
-
-// numbering maps IDs to 0, 1, 2...: it has the number of each shard's first state.
-type numbering [visited.Shards]int32
-
-func (n *numbering) of(id visited.ID) int32 { return n[id.Shard()] + int32(id.Index()) }
-
-// buildGraph takes every step again and stores it, if the limits allow.
-func (s *search[S]) buildGraph(ctx context.Context) (bool, error) {
-	if s.graph != nil {
-		return true, nil
-	}
-	s.report("cycles")
-	for shard := 1; shard < visited.Shards; shard++ {
-		s.numbers[shard] = s.numbers[shard-1] + int32(s.set.Len(shard-1))
-	}
-	if !s.graphFits(0) {
-		return false, nil
-	}
-	g := &fair.Graph{First: make([]int64, s.states+1), Initial: s.numbers.of(s.initial), ActorOf: s.sys.ActorOf, Actors: len(s.sys.Actors)}
-	if err := s.eachState(ctx, func(w *worker[S], v int32) { g.First[v+1] = int64(len(w.moves)) }); err != nil {
-		return false, err
-	}
-	for v := range s.states {
-		g.First[v+1] += g.First[v]
-	}
-	if s.wasInterrupted(ctx) || !s.graphFits(g.First[s.states]) {
-		return false, nil
-	}
-	g.Edges = make([]fair.Edge, g.First[s.states])
-	err := s.eachState(ctx, func(w *worker[S], v int32) {
-		for i, action := range w.moves {
-			e := fair.Edge{To: fair.Outside, Action: action}
-			if w.step(action) {
-				id, stored := s.set.Find(w.key)
-				if !stored {
-					panic("an action is not deterministic")
-				}
-				e.To = s.numbers.of(id)
-			}
-			g.Edges[g.First[v]+int64(i)] = e
-		}
-	})
-	if err != nil || s.wasInterrupted(ctx) {
-		return false, err
-	}
-	s.graph = g
-	return true, nil
-}
-
-func (s *search[S]) graphFits(edges int64) bool {
-	fits := s.bytes()+fair.Bytes(s.states, edges) <= s.opts.Memory
-	if !fits {
-		s.leaveOpen(s.memoryLimit() + " in the search for cycles")
-	}
-	return fits
-}
-
-// eachState loads every stored state in some worker, in parallel. It ends early
-// if ctx does.
-func (s *search[S]) eachState(ctx context.Context, visit func(w *worker[S], number int32)) error {
-	const leastStatesPerWorker = 1024
-	s.hire(int(s.states / leastStatesPerWorker))
-	return s.crew.Run(s.active, func(worker int) {
-		w := s.workers[worker]
-		for shard := worker; shard < visited.Shards; shard += s.active {
-			for i := 0; i < s.set.Len(shard) && ctx.Err() == nil; i++ {
-				id := visited.At(shard, i)
-				w.load(id)
-				visit(w, s.numbers.of(id))
-			}
-		}
-	})
+	return starvable
 }

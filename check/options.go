@@ -1,11 +1,12 @@
 package check
 
 import (
-	"cmp"
 	"runtime"
 
 	"github.com/taktsim/takt/check/internal/visited"
 )
+
+const defaultMemory = 2 << 30
 
 // Options tune an engine. The zero value is ready to use.
 type Options struct {
@@ -19,25 +20,40 @@ type Options struct {
 	// MaxStates stops a search soon after it has stored this many states.
 	MaxStates int64
 
-	// Seed chooses the random walks, Walks is their number, and Depth the most
-	// steps in one. By default Walks and Depth suit the size of the model.
-	Seed         uint64
-	Walks, Depth int
+	// Seed chooses the random walks.
+	Seed uint64
+	// Walks is the number of random walks. The default suits the size of the model.
+	Walks int
+	// Depth is the most steps in one walk. The default suits the size of the model.
+	Depth int
 }
 
 // Progress is how far an engine has come.
 type Progress struct {
 	// Phase is "search", "cycles" or "walks".
-	Phase                             string
+	Phase string
+	// These are the counts of [spec.Result], so far.
 	States, Transitions, Depth, Walks int64
 }
 
+// The values of Progress.Phase.
+const (
+	phaseSearch = "search"
+	phaseCycles = "cycles"
+	phaseWalks  = "walks"
+)
+
+// withDefaults fills in the defaults that do not depend on the model.
 func (o Options) withDefaults() Options {
 	if o.Workers <= 0 {
 		o.Workers = runtime.GOMAXPROCS(0)
 	}
+	// Workers divide the shards among themselves, so more of them would have nothing to do.
 	o.Workers = min(o.Workers, visited.Shards)
-	o.Memory = cmp.Or(max(o.Memory, 0), 2<<30)
+
+	if o.Memory <= 0 {
+		o.Memory = defaultMemory
+	}
 	if o.MaxStates <= 0 || o.MaxStates > visited.Capacity {
 		o.MaxStates = visited.Capacity
 	}

@@ -7,116 +7,202 @@ import (
 	"github.com/taktsim/takt/spec"
 )
 
-// shrinker shortens a trace by leaving steps out, within a fixed budget of steps.
+// shrinker shortens the trace of a random walk, in which most steps have nothing to do with the
+// outcome.
+//
+// It guesses steps to leave out, executes the rest, and keeps the result only if that is shorter and
+// still shows the same of the property. So the shrinker holds a valid trace at all times, and a bad
+// guess costs only time. Leaving out a step often disables later ones. Those are left out as well,
+// for if such a guess were rejected, hardly any would pass where actors wait for each other.
+//
+// Three kinds of guesses take turns until none of them helps. The result is short, but need not be
+// the shortest. Their work is bounded by a budget of steps, and not by a clock, so the same walk
+// always shrinks to the same trace.
 type shrinker[S any] struct {
 	*job[S]
 	target target[S]
-	// stem is what shrinks. A lasso keeps its loop.
-	stem, loop []int32
-	budget     int
+	// stem is the part of the trace that shrinks.
+	stem []int32
+	// loop follows the stem in a lasso, and stays as it is.
+	loop []int32
+	// budget is how many more steps may be spent on guesses.
+	budget int
 }
 
-func (j *job[S]) shrink(ctx context.Context, property int, c catch) catch {
-	cut := len(c.actions) - c.loop
-	s := shrinker[S]{job: j, target: j.targetOf(property), stem: c.actions[:cut], loop: c.actions[cut:], budget: j.stepBudget() / 2}
-	for before := -1; len(s.stem) != before; {
-		before = len(s.stem)
-		s.dropDetours(ctx)
-		s.dropActors(ctx)
-		s.dropStretches(ctx)
+func (j *job[S]) shrink(ctx context.Context, property int, t rawTrace) rawTrace {
+	stemLength := len(t.actions) - t.loop
+	s := shrinker[S]{
+		job:    j,
+		target: j.targetOf(property),
+		stem:   t.actions[:stemLength],
+		loop:   t.actions[stemLength:],
+		budget: j.stepBudget() / 2,
 	}
-	return catch{actions: slices.Concat(s.stem, s.loop), loop: c.loop}
-}
 
-// dropDetours cuts out each part of the stem that returns to an earlier state.
-func (s *shrinker[S]) dropDetours(ctx context.Context) {
-	state, slots := s.sys.Init(), make([]int64, len(s.sys.Packing.Ranges))
-	// A collision of fingerprints only spoils a candidate, which try then rejects.
-	fingerprint := func() (h uint64) {
-		s.sys.Packing.Normalize(&state, slots)
-		for _, v := range slots {
-			h = (h ^ h>>29 ^ uint64(v)) * 0x9e3779b97f4a7c15
+	for {
+		before := len(s.stem)
+		s.dropCycles(ctx)
+		s.dropActorsLastSteps(ctx)
+		s.dropChunks(ctx)
+		if len(s.stem) == before {
+			return s.withLoop(s.stem)
 		}
-		return h
 	}
-	prints := []uint64{fingerprint()}
-	lastSeen := map[uint64]int{prints[0]: 0}
-	for i, a := range s.stem {
-		s.sys.Actions[a].Effect(&state)
-		prints = append(prints, fingerprint())
-		lastSeen[prints[i+1]] = i + 1
+}
+
+// withLoop returns the trace that has this stem.
+func (s *shrinker[S]) withLoop(stem []int32) rawTrace {
+	return rawTrace{actions: slices.Concat(stem, s.loop), loop: len(s.loop)}
+}
+
+// dropCycles cuts out each part of the stem that returns to an earlier state. It takes one pass over
+// the stem, and does so even when the budget is spent.
+func (s *shrinker[S]) dropCycles(ctx context.Context) {
+	// Two states with one fingerprint only make a bad guess, which try then rejects.
+	fingerprints := s.fingerprints()
+	lastVisit := map[uint64]int{}
+	for position, fingerprint := range fingerprints {
+		lastVisit[fingerprint] = position
 	}
+
+	// From each state, go on as the stem does when it leaves that state for the last time.
 	var direct []int32
-	for i := lastSeen[prints[0]]; i < len(s.stem); i = lastSeen[prints[i+1]] {
-		direct = append(direct, s.stem[i])
+	position := lastVisit[fingerprints[0]]
+	for position < len(s.stem) {
+		direct = append(direct, s.stem[position])
+		position = lastVisit[fingerprints[position+1]]
 	}
 	s.try(ctx, direct)
 }
 
-// dropActors leaves out each actor's last steps: all of them, then ever fewer.
-func (s *shrinker[S]) dropActors(ctx context.Context) {
-	for actor := 0; actor < len(s.sys.Actors) && s.budget > 0; actor++ {
-		for n := len(s.stem); n > 0 && s.budget > 0; {
-			candidate, dropped := slices.Clone(s.stem), 0
-			for i := len(candidate) - 1; i >= 0 && dropped < n; i-- {
-				if s.sys.ActorOf[candidate[i]] == actor {
-					candidate[i] = -1
-					dropped++
-				}
+// fingerprints returns a hash of the initial state, and of the state after each step of the stem.
+func (s *shrinker[S]) fingerprints() []uint64 {
+	state := s.sys.Init()
+	slots := make([]int64, len(s.sys.Packing.Ranges))
+	fingerprints := make([]uint64, 0, len(s.stem)+1)
+
+	s.sys.Packing.Normalize(&state, slots)
+	fingerprints = append(fingerprints, hashSlots(slots))
+	for _, action := range s.stem {
+		s.sys.Actions[action].Effect(&state)
+		s.sys.Packing.Normalize(&state, slots)
+		fingerprints = append(fingerprints, hashSlots(slots))
+	}
+	return fingerprints
+}
+
+func hashSlots(slots []int64) uint64 {
+	var h uint64
+	for _, value := range slots {
+		h = (h ^ h>>29 ^ uint64(value)) * goldenRatio
+	}
+	return h
+}
+
+// dropActorsLastSteps leaves out the last steps of each actor: first all of them, then ever fewer.
+func (s *shrinker[S]) dropActorsLastSteps(ctx context.Context) {
+	const (
+		// copiesPerStep is how many actions can be copied for the cost of executing one.
+		copiesPerStep = 8
+		// Above smallCount, the number of steps to drop is halved after each failure. From there down
+		// every number is tried, since an actor that goes round a cycle can spare only whole rounds.
+		smallCount = 32
+	)
+	for actor := range s.sys.Actors {
+		count := len(s.stem)
+		for count > 0 && s.budget > 0 {
+			guess, dropped := s.withoutLastSteps(actor, count)
+			s.budget -= len(guess) / copiesPerStep
+			if dropped > 0 && s.try(ctx, guess) {
+				continue
 			}
-			if s.budget -= len(candidate) / 8; dropped == 0 || !s.try(ctx, candidate) {
-				// A short stem is worth every count, which finds an actor's whole cycle.
-				if n = dropped - 1; dropped > 32 {
-					n = dropped / 2
-				}
+
+			if dropped > smallCount {
+				count = dropped / 2
+			} else {
+				count = dropped - 1
 			}
 		}
 	}
 }
 
-// dropStretches is delta debugging: it leaves out ever shorter runs of steps.
-func (s *shrinker[S]) dropStretches(ctx context.Context) {
-	for n := len(s.stem); n > 0; n /= 2 {
-		for at := 0; at+n <= len(s.stem) && s.budget > 0; {
-			if !s.try(ctx, slices.Concat(s.stem[:at], s.stem[at+n:])) {
-				at += n
+// withoutLastSteps returns a copy of the stem in which up to count of an actor's last steps are
+// noAction, and how many those are.
+func (s *shrinker[S]) withoutLastSteps(actor, count int) ([]int32, int) {
+	guess := slices.Clone(s.stem)
+	dropped := 0
+	for i := len(guess) - 1; i >= 0 && dropped < count; i-- {
+		if s.sys.ActorOf[guess[i]] == actor {
+			guess[i] = noAction
+			dropped++
+		}
+	}
+	return guess, dropped
+}
+
+// dropChunks is delta debugging: it leaves out consecutive steps, in chunks of ever smaller size.
+func (s *shrinker[S]) dropChunks(ctx context.Context) {
+	for size := len(s.stem); size > 0; size /= 2 {
+		start := 0
+		for start+size <= len(s.stem) && s.budget > 0 {
+			// After a success, the next chunk has moved up to the same start.
+			guess := slices.Concat(s.stem[:start], s.stem[start+size:])
+			if !s.try(ctx, guess) {
+				start += size
 			}
 		}
 	}
 }
 
-// try runs the candidate, passing over steps that are dropped (-1) or no longer
-// enabled, and adopts the steps taken if they are fewer and still a trace.
-func (s *shrinker[S]) try(ctx context.Context, candidate []int32) bool {
-	if s.budget -= len(candidate) + len(s.loop) + 1; ctx.Err() != nil {
+// try executes a guess, and makes the steps that it could take the new stem if they are fewer and
+// still yield a trace. It reports whether they do. It overwrites guess.
+func (s *shrinker[S]) try(ctx context.Context, guess []int32) bool {
+	if ctx.Err() != nil {
 		s.budget = 0
 		return false
 	}
+	s.budget -= len(guess) + len(s.loop) + 1
+
+	// The state is not normalized here, so a clock may overflow. A guess that panics is a bad one.
 	state := s.sys.Init()
-	arrived := func() bool {
-		return len(s.loop) == 0 && s.target.isMet(&state, s.target.atDeadEnd && s.sys.Deadlocked(&state))
-	}
-	taken := candidate[:0]
-	overflow := spec.Protect(func() {
-		for _, a := range candidate {
-			if a >= 0 && s.sys.Actions[a].Guard(&state) {
-				s.sys.Actions[a].Effect(&state)
-				if taken = append(taken, a); arrived() {
-					return
-				}
-			}
-		}
-	})
-	if overflow != nil || len(taken) >= len(s.stem) {
+	var taken []int32
+	panicked := spec.Protect(func() { taken = s.takePossibleSteps(&state, guess) })
+	if panicked != nil || len(taken) >= len(s.stem) || !s.isTrace(ctx, taken, &state) {
 		return false
 	}
-	shown := arrived()
-	if len(s.loop) > 0 {
-		_, err := s.sys.Replay(ctx, s.trace(s.target.property, slices.Concat(taken, s.loop), len(s.loop)))
-		shown = err == nil
+
+	s.stem = taken
+	return true
+}
+
+// takePossibleSteps applies to state each action of guess that is enabled when its turn comes. In a
+// finite trace it stops as soon as the target is met. It returns the actions taken, in place of guess.
+func (s *shrinker[S]) takePossibleSteps(state *S, guess []int32) []int32 {
+	taken := guess[:0]
+	for _, action := range guess {
+		if action == noAction || !s.sys.Actions[action].Guard(state) {
+			continue
+		}
+		s.sys.Actions[action].Effect(state)
+		taken = append(taken, action)
+		if len(s.loop) == 0 && s.meetsTarget(state) {
+			break
+		}
 	}
-	if shown {
-		s.stem = taken
+	return taken
+}
+
+// isTrace reports whether a stem, which ends in the state last, can replace the current one.
+func (s *shrinker[S]) isTrace(ctx context.Context, stem []int32, last *S) bool {
+	if len(s.loop) == 0 {
+		return s.meetsTarget(last)
 	}
-	return shown
+	_, err := s.sys.Replay(ctx, s.namedTrace(s.target.property, s.withLoop(stem)))
+	return err == nil
+}
+
+func (s *shrinker[S]) meetsTarget(state *S) bool {
+	// The test for a deadlock calls the guards, so it is made only for a target that needs it.
+	deadEnd := s.target.atDeadEnd && s.sys.Deadlocked(state)
+	return s.target.isMet(state, deadEnd)
 }
