@@ -1,56 +1,105 @@
 package tla
 
 import (
+	_ "embed"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
 
-// Countup exports a set-up as an instance of module Countup or, if it has
-// federates, of module Federates.
-func Countup(setup *scenario.Countup) (map[string]string, error) {
+var (
+	//go:embed countup/Countup.tla
+	countupText string
+	//go:embed countup/Federates.tla
+	federatesText string
+	//go:embed countup/CountupRules.tla
+	countupRulesText string
+)
+
+var (
+	countupModule      = module{name: "Countup", text: countupText}
+	federatesModule    = module{name: "Federates", text: federatesText}
+	countupRulesModule = module{name: "CountupRules", text: countupRulesText}
+)
+
+var countupInvariants = []invariant{
+	{property: "a.3", operator: "A3"},
+	{property: "b.3", operator: "B3"},
+	{property: "c.3", operator: "C3"},
+	{property: "c.5", operator: "C5"},
+	{property: "tier-bound", operator: "TierBound"},
+	{property: "e.1", operator: "E1", advisory: true},
+}
+
+// Countup exports a set-up as an instance of module Countup or, if it has federates, of module
+// Federates. The set-up must be well formed, with 1 to 1,000 members besides the root, and with
+// times that TLC's 32-bit integers can hold once they are divided by their common factor.
+func Countup(setup *setups.Countup) (map[string]string, error) {
 	if err := setup.Validate(); err != nil {
 		return nil, err
 	}
-	root, members := setup.Members[0], setup.Members[1:]
+	members := setup.Members[1:]
 	if len(members) == 0 {
 		return nil, errors.New("a core without members has no state to export")
-	} else if len(members) > mostNames {
-		return nil, fmt.Errorf("it has more members than the limit of %d for TLA+", mostNames)
 	}
-	in := instance{timebase: setup.Time, claims: []claim{
-		{"a.3", "A3", false}, {"b.3", "B3", false}, {"c.3", "C3", false}, {"c.5", "C5", false}, {"tier-bound", "TierBound", false}, {"e.1", "E1", true},
-	}}
+	if len(members) > maxNames {
+		return nil, fmt.Errorf("it has more members than the limit of %d for TLA+", maxNames)
+	}
+
 	var times []spec.Ticks
+	var cores []setups.Member
 	for _, m := range setup.Members {
 		times = append(times, m.Step, m.MaxDelay)
+		if m.IsCore() {
+			cores = append(cores, m)
+		}
 	}
-	if err := in.chooseUnit(times); err != nil {
+	in, err := newInstance(countupInvariants, setup.Time, times)
+	if err != nil {
 		return nil, err
 	}
-	name := func(m scenario.Member) string { return quote(m.Name) }
-	step := func(m scenario.Member) string { return in.time(m.Step) }
+
 	in.define("Guard", quote(setup.Guard.String()))
 	in.define("Advance", quote(setup.Advance.String()))
-	cores := slices.DeleteFunc(slices.Clone(setup.Members), func(m scenario.Member) bool { return !m.IsCore() })
 	if len(cores) == 1 {
-		in.modules = []string{"Countup", "CountupRules"}
-		in.define("Assets", set(members, name))
-		in.define("Step", function(members, name, step))
-		in.define("CoreStep", step(root))
-		in.define("MaxDelay", in.time(root.MaxDelay))
-		return in.files()
+		defineOneCore(in, setup)
+	} else {
+		defineFederates(in, setup, cores)
 	}
-	in.modules = []string{"Federates", "CountupRules"}
-	in.define("Report", quote(setup.Report.String()))
-	in.define("Root", name(root))
-	in.define("Members", set(members, name))
-	in.define("Cores", set(cores, name))
-	in.define("Parent", function(members, name, func(m scenario.Member) string { return name(setup.Members[m.Parent]) }))
-	in.define("Step", function(setup.Members, name, step))
-	in.define("MaxDelay", function(cores, name, func(m scenario.Member) string { return in.time(m.MaxDelay) }))
-	return in.files()
+	return in.files(), nil
 }
+
+// defineOneCore makes an instance of module Countup.
+func defineOneCore(in *instance, setup *setups.Countup) {
+	core := setup.Members[0]
+	assets := setup.Members[1:]
+	step := func(m setups.Member) string { return in.time(m.Step) }
+
+	in.modules = []module{countupModule, countupRulesModule}
+	in.define("Assets", set(assets, memberName))
+	in.define("Step", function(assets, memberName, step))
+	in.define("CoreStep", in.time(core.Step))
+	in.define("MaxDelay", in.time(core.MaxDelay))
+}
+
+// defineFederates makes an instance of module Federates. The cores include the root.
+func defineFederates(in *instance, setup *setups.Countup, cores []setups.Member) {
+	root := setup.Members[0]
+	members := setup.Members[1:]
+	parent := func(m setups.Member) string { return memberName(setup.Members[m.Parent]) }
+	step := func(m setups.Member) string { return in.time(m.Step) }
+	maxDelay := func(m setups.Member) string { return in.time(m.MaxDelay) }
+
+	in.modules = []module{federatesModule, countupRulesModule}
+	in.define("Report", quote(setup.Report.String()))
+	in.define("Root", memberName(root))
+	in.define("Members", set(members, memberName))
+	in.define("Cores", set(cores, memberName))
+	in.define("Parent", function(members, memberName, parent))
+	in.define("Step", function(setup.Members, memberName, step))
+	in.define("MaxDelay", function(cores, memberName, maxDelay))
+}
+
+func memberName(m setups.Member) string { return quote(m.Name) }

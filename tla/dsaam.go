@@ -1,49 +1,81 @@
 package tla
 
 import (
+	_ "embed"
 	"fmt"
-	"slices"
 	"strconv"
 
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
 
-// DSAAM exports a set-up as an instance of module DSAAM.
-func DSAAM(setup *scenario.DSAAM) (map[string]string, error) {
+//go:embed dsaam/DSAAM.tla
+var dsaamText string
+
+var dsaamInvariants = []invariant{
+	{property: "rule-1", operator: "Rule1"},
+	{property: "rule-2", operator: "Rule2"},
+	{property: "rule-3", operator: "Rule3"},
+	{property: "rule-4", operator: "Rule4"},
+	{property: "repeatable", operator: "Repeatable", advisory: true},
+}
+
+// DSAAM exports a set-up as an instance of module DSAAM. The set-up must be well formed, with at
+// most 1,000 nodes and as many flows, and with times that TLC's 32-bit integers can hold once they
+// are divided by their common factor.
+func DSAAM(setup *setups.DSAAM) (map[string]string, error) {
 	if err := setup.Validate(); err != nil {
 		return nil, err
 	}
-	if max(len(setup.Nodes), len(setup.Flows)) > mostNames {
-		return nil, fmt.Errorf("it has more nodes or flows than the limit of %d for TLA+", mostNames)
+	if len(setup.Nodes) > maxNames || len(setup.Flows) > maxNames {
+		return nil, fmt.Errorf("it has more nodes or flows than the limit of %d for TLA+", maxNames)
 	}
-	in := instance{modules: []string{"DSAAM"}, timebase: setup.Time, claims: []claim{
-		{"rule-1", "Rule1", false}, {"rule-2", "Rule2", false}, {"rule-3", "Rule3", false}, {"rule-4", "Rule4", false}, {"repeatable", "Repeatable", true},
-	}}
+
 	var times []spec.Ticks
-	for _, f := range setup.Flows {
-		times = append(append(times, f.Start, f.Lookahead), f.Periods...)
+	for _, flow := range setup.Flows {
+		times = append(times, flow.Start, flow.Lookahead)
+		times = append(times, flow.Periods...)
 	}
-	if err := in.chooseUnit(times); err != nil {
+	in, err := newInstance(dsaamInvariants, setup.Time, times)
+	if err != nil {
 		return nil, err
 	}
-	type flow = scenario.Flow
-	node := func(n int) string { return quote(setup.Nodes[n]) }
-	name := func(f flow) string { return quote(f.Name) }
-	byFlow := func(constant string, value func(flow) string) {
-		in.define(constant, function(setup.Flows, name, value))
-	}
+
+	in.modules = []module{{name: "DSAAM", text: dsaamText}}
 	in.define("Nodes", set(setup.Nodes, quote))
-	in.define("Flows", set(setup.Flows, name))
-	byFlow("From", func(f flow) string { return node(f.From) })
-	byFlow("To", func(f flow) string { return set(f.To, node) })
-	byFlow("Kind", func(f flow) string { return quote(f.Kind.String()) })
-	byFlow("Start", func(f flow) string { return in.time(f.Start) })
-	byFlow("Periods", func(f flow) string { return set(f.Periods, in.time) })
-	byFlow("Lookahead", func(f flow) string { return in.time(f.Lookahead) })
-	byFlow("Capacity", func(f flow) string { return strconv.Itoa(f.Buffer) })
+	defineFlows(in, setup)
 	in.define("Quantum", in.time(setup.Quantum()))
+	defineParts(in, setup)
+	return in.files(), nil
+}
+
+// defineFlows defines the set of flows, and a function from it for each of a flow's settings.
+func defineFlows(in *instance, setup *setups.DSAAM) {
+	nodeName := func(n int) string { return quote(setup.Nodes[n]) }
+	flowName := func(f setups.Flow) string { return quote(f.Name) }
+	defineByFlow := func(name string, value func(setups.Flow) string) {
+		in.define(name, function(setup.Flows, flowName, value))
+	}
+
+	in.define("Flows", set(setup.Flows, flowName))
+	defineByFlow("From", func(f setups.Flow) string { return nodeName(f.From) })
+	defineByFlow("To", func(f setups.Flow) string { return set(f.To, nodeName) })
+	defineByFlow("Kind", func(f setups.Flow) string { return quote(f.Kind.String()) })
+	defineByFlow("Start", func(f setups.Flow) string { return in.time(f.Start) })
+	defineByFlow("Periods", func(f setups.Flow) string { return set(f.Periods, in.time) })
+	defineByFlow("Lookahead", func(f setups.Flow) string { return in.time(f.Lookahead) })
+	defineByFlow("Capacity", func(f setups.Flow) string { return strconv.Itoa(f.Buffer) })
+}
+
+// defineParts gives each node the number of its part: of the group of nodes that flows connect it
+// with.
+func defineParts(in *instance, setup *setups.DSAAM) {
 	partOf, _ := setup.Parts()
-	in.define("Part", function(setup.Nodes, quote, func(n string) string { return strconv.Itoa(partOf[slices.Index(setup.Nodes, n)]) }))
-	return in.files()
+	partByName := make(map[string]int, len(setup.Nodes))
+	for n, name := range setup.Nodes {
+		partByName[name] = partOf[n]
+	}
+
+	part := func(node string) string { return strconv.Itoa(partByName[node]) }
+	in.define("Part", function(setup.Nodes, quote, part))
 }
