@@ -4,55 +4,86 @@ import (
 	"fmt"
 
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
 
-// Every explanation is empty in a state where its claim is true.
+// These functions put a blocked member or a broken claim into words. Each returns the empty string
+// for a state in which there is nothing to explain. In a calculation only the last time has a unit.
 
 func (t *tree) explainBlocked(clocks *Clocks, i int) string {
-	c, m, n := *clocks, t.Members[i], t.Time.Number
+	c := *clocks
 	switch {
 	case t.mayProgress(c, i):
 		return ""
 	case t.parentAllows(c, i):
-		_, slowest := t.slowest(c, i)
-		if t.Guard == scenario.Current {
-			return fmt.Sprintf("it needs Tc - Ti < max_delay, but %s - %s = %s >= %s",
-				n(c[i]), n(slowest), n(c[i]-slowest), t.Time.Format(m.MaxDelay))
-		}
-		return fmt.Sprintf("(b.1) needs Tc + step - Ti <= max_delay, but %s + %s - %s = %s > %s",
-			n(c[i]), n(m.Step), n(slowest), n(c[i]+m.Step-slowest), t.Time.Format(m.MaxDelay))
-	case t.catchesUp(i):
-		return "it needs Ti < Tc, but it has caught up at " + t.Time.Format(c[i])
+		return t.explainWaitForMembers(c, i)
 	default:
-		return fmt.Sprintf("(a.1) needs Ti + step <= Tc, but %s + %s = %s > %s",
-			n(c[i]), n(m.Step), n(c[i]+m.Step), t.Time.Format(c[m.Parent]))
+		return t.explainWaitForParent(c, i)
 	}
+}
+
+func (t *tree) explainWaitForMembers(c Clocks, i int) string {
+	core := t.Members[i]
+	_, slowest := t.slowest(c, i)
+	number := t.Time.Number
+	maxDelay := t.Time.Format(core.MaxDelay)
+
+	if t.Guard == setups.Current {
+		return fmt.Sprintf("it needs Tc - Ti < max_delay, but %s - %s = %s >= %s",
+			number(c[i]), number(slowest), number(c[i]-slowest), maxDelay)
+	}
+	return fmt.Sprintf("(b.1) needs Tc + step - Ti <= max_delay, but %s + %s - %s = %s > %s",
+		number(c[i]), number(core.Step), number(slowest), number(c[i]+core.Step-slowest), maxDelay)
+}
+
+func (t *tree) explainWaitForParent(c Clocks, i int) string {
+	if t.catchesUp(i) {
+		return "it needs Ti < Tc, but it has caught up at " + t.Time.Format(c[i])
+	}
+	member := t.Members[i]
+	return "(a.1) needs Ti + step <= Tc, but " + t.sumExceeds(c[i], member.Step, c[member.Parent])
 }
 
 func (t *tree) explainA3(c *Clocks) string {
-	return t.explainGap(*c, t.a3(*c), func(breach) spec.Ticks { return 0 })
-}
-
-func (t *tree) explainB3(c *Clocks) string {
-	return t.explainGap(*c, t.b3(*c), func(b breach) spec.Ticks { return t.Members[b.ahead].MaxDelay })
-}
-
-func (t *tree) explainC5(c *Clocks) string {
-	return t.explainGap(*c, t.c5(*c), func(b breach) spec.Ticks { return t.Members[t.parents[b.ahead]].MaxDelay })
-}
-
-func (t *tree) explainTierBound(c Clocks, bounds []spec.Ticks) string {
-	return t.explainGap(c, tierBound(c, bounds), func(b breach) spec.Ticks { return bounds[b.behind] })
-}
-
-func (t *tree) explainGap(c Clocks, b breach, allowed func(breach) spec.Ticks) string {
+	b := t.a3(*c)
 	if b == none {
 		return ""
 	}
-	n := t.Time.Number
-	return fmt.Sprintf("%s is too far ahead of %s: %s - %s = %s > %s\n", t.Members[b.ahead].Name, t.Members[b.behind].Name,
-		n(c[b.ahead]), n(c[b.behind]), n(c[b.ahead]-c[b.behind]), t.Time.Format(allowed(b)))
+	return t.explainBreach(*c, b, 0)
+}
+
+func (t *tree) explainB3(c *Clocks) string {
+	b := t.b3(*c)
+	if b == none {
+		return ""
+	}
+	return t.explainBreach(*c, b, t.Members[b.ahead].MaxDelay)
+}
+
+func (t *tree) explainC5(c *Clocks) string {
+	b := t.c5(*c)
+	if b == none {
+		return ""
+	}
+	core := t.parents[b.ahead]
+	return t.explainBreach(*c, b, t.Members[core].MaxDelay)
+}
+
+func (t *tree) explainTierBound(c Clocks, bounds []spec.Ticks) string {
+	b := tierBound(c, bounds)
+	if b == none {
+		return ""
+	}
+	return t.explainBreach(c, b, bounds[b.behind])
+}
+
+// explainBreach returns a whole line, so that the explanations of two claims can be joined.
+func (t *tree) explainBreach(c Clocks, b breach, allowed spec.Ticks) string {
+	ahead, behind := c[b.ahead], c[b.behind]
+	number := t.Time.Number
+	return fmt.Sprintf("%s is too far ahead of %s: %s - %s = %s > %s\n",
+		t.Members[b.ahead].Name, t.Members[b.behind].Name,
+		number(ahead), number(behind), number(ahead-behind), t.Time.Format(allowed))
 }
 
 func (t *tree) explainE1(*Clocks) string {
@@ -60,7 +91,12 @@ func (t *tree) explainE1(*Clocks) string {
 	if b == none {
 		return ""
 	}
-	core, member, n := t.Members[b.ahead], t.Members[b.behind], t.Time.Number
-	return fmt.Sprintf("%s and %s: %s + %s = %s > %s", core.Name, member.Name,
-		n(core.Step), n(member.Step), n(core.Step+member.Step), t.Time.Format(core.MaxDelay))
+	core, member := t.Members[b.ahead], t.Members[b.behind]
+	return fmt.Sprintf("%s and %s: %s", core.Name, member.Name, t.sumExceeds(core.Step, member.Step, core.MaxDelay))
+}
+
+// sumExceeds writes out that a + b is more than limit, as in "10 + 20 = 30 > 25 ms".
+func (t *tree) sumExceeds(a, b, limit spec.Ticks) string {
+	number := t.Time.Number
+	return fmt.Sprintf("%s + %s = %s > %s", number(a), number(b), number(a+b), t.Time.Format(limit))
 }
