@@ -1,27 +1,16 @@
-// Package dsaam is the operational semantics of DSAAM, as a transition system.
-// It follows section III-B of C. Reymann, M. Foughali and S. Lacroix, "Repeatable
-// Decentralized Simulations for Cyber-Physical Systems" (QRS 2019), and adds the
-// observation and event flows that its section V-B leaves to future work.
-//
-// As in the paper, a message is nothing but the timestamp of the next one. A node
-// always works on its earliest input or output. Where the paper picks among equals
-// at random, the model has an action for each.
-//
-// This file has the rules; properties.go has the claims.
 package dsaam
 
 import (
-	"math"
-	"slices"
-
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
+
+// Throughout the package, n is the index of a node, f that of a flow, and i that of an input.
 
 // Vertex is where a node is in its transition diagram.
 type Vertex uint8
 
-// The vertices.
+// The vertices have the paper's names.
 const (
 	Wa Vertex = iota // waiting
 	Co               // consuming
@@ -42,28 +31,35 @@ type Node struct {
 	Vertex Vertex
 	// M is the selected input at Co, and the selected flow at Em.
 	M int
-	// Next is the paper's up(S_m). It is chosen once an emission, at be.
+	// Next is, at Em, the timestamp that follows the message being emitted. It is the paper's
+	// up(S_m), and is chosen once for each emission, at be.
 	Next spec.Ticks
 }
 
 // Input is one sink's end of a flow.
 type Input struct {
-	// T is the timestamp of the next message to consume, and B the buffer.
+	// T is the timestamp of the next message to consume.
 	T spec.Ticks
+	// B is the buffer, oldest message first. Each message is the timestamp of the one after it.
 	B []spec.Ticks
-	// Owed reports that the input is in its source's alpha: still to be served.
+	// Owed reports that the source is emitting a message which this input has yet to get. The paper
+	// calls the set of such sinks alpha.
 	Owed bool
 }
 
-// turn is when a node deals with an input or output: by timestamp, and at one
-// timestamp by phase.
+// turn is when a node deals with an input or output: by timestamp, and at one timestamp by phase.
 type turn struct {
 	time  spec.Ticks
-	phase int
+	phase phase
 }
 
+// phase orders what a node does at one timestamp. What does not depend on the inputs of that
+// timestamp goes out before they are consumed, and what does goes out after.
+type phase int
+
 const (
-	emitsState = iota
+	// emitsState is also the phase of an event flow that has a lookahead.
+	emitsState phase = iota
 	consumes
 	emitsObservation
 	emitsInstantEvent
@@ -73,18 +69,19 @@ func (a turn) isAfter(b turn) bool {
 	return a.time > b.time || (a.time == b.time && a.phase > b.phase)
 }
 
-func phaseOf(f *scenario.Flow) int {
+func phaseOf(flow *setups.Flow) phase {
 	switch {
-	case !f.IsInstant():
+	case !flow.IsInstant():
 		return emitsState
-	case f.Kind == scenario.Observation:
+	case flow.Kind == setups.Observation:
 		return emitsObservation
+	default:
+		return emitsInstantEvent
 	}
-	return emitsInstantEvent
 }
 
-// isEarliest reports that node n has nothing to do before t. With state flows
-// alone, that is the paper's g_be and g_bc with the minimum in op_be and op_bc.
+// isEarliest reports that node n has nothing to do before t. With state flows alone, that is the
+// paper's guards g_be and g_bc together with the minimum in its operations op_be and op_bc.
 func (sys *system) isEarliest(s *State, n int, t turn) bool {
 	for _, i := range sys.nodes[n].inputs {
 		if t.isAfter(turn{s.Inputs[i].T, consumes}) {
@@ -102,10 +99,17 @@ func (sys *system) isEarliest(s *State, n int, t turn) bool {
 // mayBeginEmitting is the guard of be for flow f.
 func (sys *system) mayBeginEmitting(s *State, f int) bool {
 	flow := &sys.flows[f]
-	return s.Nodes[flow.From].Vertex == Wa && (sys.isEarliest(s, flow.From, turn{s.S[f], flow.phase}) ||
-		(sys.isSettled(s, f) && sys.isRequested(s, f)))
+	if s.Nodes[flow.From].Vertex != Wa {
+		return false
+	}
+	if sys.isEarliest(s, flow.From, turn{s.S[f], flow.phase}) {
+		return true
+	}
+	// An event flow may also respond to a request, ahead of its turn.
+	return sys.isSettled(s, f) && sys.isRequested(s, f)
 }
 
+// beginEmitting is the effect of be: every sink of the flow is now owed its message.
 func (sys *system) beginEmitting(s *State, f int, next spec.Ticks) {
 	s.Nodes[sys.flows[f].From] = Node{Vertex: Em, M: f, Next: next}
 	for _, i := range sys.flows[f].inputs {
@@ -113,21 +117,26 @@ func (sys *system) beginEmitting(s *State, f int, next spec.Ticks) {
 	}
 }
 
-// maySend is the guard of snd, together with that of its recv on input i.
+// maySend is the guard of snd, together with that of the paper's recv on input i. The two are one
+// step, since neither happens without the other.
 func (sys *system) maySend(s *State, i int) bool {
 	return s.Inputs[i].Owed && !sys.isFull(s, i)
 }
 
+// send is the effect of snd and recv.
 func (sys *system) send(s *State, i int) {
 	in := &s.Inputs[i]
-	in.B, in.Owed = append(in.B, s.Nodes[sys.inputs[i].source].Next), false
+	in.B = append(in.B, s.Nodes[sys.inputs[i].source].Next)
+	in.Owed = false
 }
 
-func (sys *system) isFull(s *State, i int) bool { return len(s.Inputs[i].B) >= sys.inputs[i].capacity }
+func (sys *system) isFull(s *State, i int) bool {
+	return len(s.Inputs[i].B) >= sys.inputs[i].capacity
+}
 
-// mayEndEmitting is the guard of ee: alpha is empty.
+// mayEndEmitting is the guard of ee: no sink is owed the message.
 func (sys *system) mayEndEmitting(s *State, f int) bool {
-	if node := &s.Nodes[sys.flows[f].From]; node.Vertex != Em || node.M != f {
+	if !sys.isEmitting(s, f) {
 		return false
 	}
 	for _, i := range sys.flows[f].inputs {
@@ -138,22 +147,30 @@ func (sys *system) mayEndEmitting(s *State, f int) bool {
 	return true
 }
 
-func (sys *system) endEmitting(s *State, f int) {
+func (sys *system) isEmitting(s *State, f int) bool {
 	node := &s.Nodes[sys.flows[f].From]
-	s.S[f], *node = node.Next, Node{}
+	return node.Vertex == Em && node.M == f
 }
 
-// mayBeginConsuming is the guard of bc for input i.
+// endEmitting is the effect of ee: the flow moves on to the timestamp that its message announced.
+func (sys *system) endEmitting(s *State, f int) {
+	node := &s.Nodes[sys.flows[f].From]
+	s.S[f] = node.Next
+	*node = Node{Vertex: Wa}
+}
+
+// mayBeginConsuming is the guard of bc for input i. The message need not have arrived.
 func (sys *system) mayBeginConsuming(s *State, i int) bool {
 	n := sys.inputs[i].sink
 	return s.Nodes[n].Vertex == Wa && sys.isEarliest(s, n, turn{s.Inputs[i].T, consumes})
 }
 
+// beginConsuming is the effect of bc.
 func (sys *system) beginConsuming(s *State, i int) {
 	s.Nodes[sys.inputs[i].sink] = Node{Vertex: Co, M: i}
 }
 
-// mayEndConsuming is the guard of ec.
+// mayEndConsuming is the guard of ec: the selected message has arrived.
 func (sys *system) mayEndConsuming(s *State, i int) bool {
 	return sys.isConsuming(s, i) && len(s.Inputs[i].B) > 0
 }
@@ -163,71 +180,14 @@ func (sys *system) isConsuming(s *State, i int) bool {
 	return node.Vertex == Co && node.M == i
 }
 
+// endConsuming is the effect of ec: the input moves on to the timestamp that its message announced.
 func (sys *system) endConsuming(s *State, i int) {
 	in := &s.Inputs[i]
 	in.T = in.B[0]
-	in.B = in.B[:copy(in.B, in.B[1:])]
-	s.Nodes[sys.inputs[i].sink] = Node{}
+
+	// Moving the rest down keeps the buffer's array, so that a search does not allocate.
+	left := copy(in.B, in.B[1:])
+	in.B = in.B[:left]
+
+	s.Nodes[sys.inputs[i].sink] = Node{Vertex: Wa}
 }
-
-// An event flow has no period. Its message at S holds an event or nothing, and
-// promises that none follows before the next timestamp. That is a grant up to the
-// horizon, or the instant of an event before it: the very next, postponed at will.
-
-// now returns the earliest time at which node n can cause an event: that of its
-// next input or periodic output, if it has any.
-func (sys *system) now(s *State, n int) (spec.Ticks, bool) {
-	now := spec.Ticks(math.MaxInt64)
-	for _, i := range sys.nodes[n].inputs {
-		now = min(now, s.Inputs[i].T)
-	}
-	for _, f := range sys.nodes[n].outputs {
-		if sys.flows[f].Kind != scenario.Event {
-			now = min(now, s.S[f])
-		}
-	}
-	return now, now != math.MaxInt64
-}
-
-// horizon returns the time before which every event of flow f is known. A source
-// that nothing drives is taken to be at its earliest output.
-func (sys *system) horizon(s *State, f int) spec.Ticks {
-	flow := &sys.flows[f]
-	if now, driven := sys.now(s, flow.From); driven {
-		return now.Add(flow.Lookahead)
-	}
-	earliest := s.S[f]
-	for _, other := range sys.nodes[flow.From].outputs {
-		earliest = min(earliest, s.S[other])
-	}
-	return earliest.Add(max(flow.Lookahead, sys.quantum))
-}
-
-// isSettled reports that f is an event flow whose lookahead has already fixed
-// the message at S, though its source has earlier things to do.
-func (sys *system) isSettled(s *State, f int) bool {
-	return sys.flows[f].Lookahead > 0 && sys.horizon(s, f) > s.S[f]
-}
-
-// isRequested reports that a sink waits for the message of f, which is its
-// request, and that a response would block at no other sink.
-func (sys *system) isRequested(s *State, f int) bool {
-	requested := false
-	for _, i := range sys.flows[f].inputs {
-		if sys.isFull(s, i) {
-			return false
-		}
-		requested = requested || (sys.isConsuming(s, i) && len(s.Inputs[i].B) == 0)
-	}
-	return requested
-}
-
-// mayPostpone reports that the source of event flow f has chosen a next timestamp
-// before its horizon, and has told no one yet.
-func (sys *system) mayPostpone(s *State, f int) bool {
-	node := &s.Nodes[sys.flows[f].From]
-	untold := !slices.ContainsFunc(sys.flows[f].inputs, func(i int) bool { return !s.Inputs[i].Owed })
-	return node.Vertex == Em && node.M == f && untold && node.Next < sys.horizon(s, f)
-}
-
-func (sys *system) postpone(s *State, f int) { s.Nodes[sys.flows[f].From].Next += sys.quantum }

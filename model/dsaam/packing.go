@@ -1,123 +1,202 @@
 package dsaam
 
 import (
-	"math/bits"
 	"slices"
 
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
 )
 
-// packer stores timestamps relative to the first flow of their part of the system.
-// That identifies the same states as a shift that makes the least S or T zero.
-//
-// An input is stored as the length of its buffer and, unless its period is fixed,
-// the gaps in it. An input that has lost a message has no such form, and is given
-// an impossible length, so that a search sees the state as it is.
-type packer struct {
-	*system
-	ranges []spec.Range
-	// origin has, for each flow, the flow that its S is measured from.
-	origin []int
-	// varies reports, for each node, that the gap to its Next needs a slot.
-	varies []bool
-	// selection numbers each input and output within its node, from 1.
-	inputSelection, outputSelection []int64
-	// selections is the inverse, by node. Next is there the flow's period.
-	selections [][]Node
-	// nodeSlots and inputSlots have the first slot of each, and then the end of the last.
-	nodeSlots, inputSlots []int
-}
-
-func newPacker(sys *system) *packer {
-	p := &packer{system: sys, varies: make([]bool, len(sys.nodes))}
-	p.inputSelection, p.outputSelection = make([]int64, len(sys.inputs)), make([]int64, len(sys.flows))
-	gaps, spread := sys.bounds()
-	partOf, parts := sys.setup.Parts()
-	firstFlow := slices.Repeat([]int{-1}, parts)
-	for f, flow := range sys.flows {
-		r, part := spec.Range{Min: -int64(spread), Max: int64(spread), Stride: int64(sys.quantum)}, partOf[flow.From]
-		if firstFlow[part] < 0 {
-			firstFlow[part], r = f, spec.Range{}
-		}
-		p.ranges, p.origin = append(p.ranges, r), append(p.origin, firstFlow[part])
-	}
-	for n, node := range sys.nodes {
-		longest := spec.Ticks(0)
-		selections := []Node{{}}
-		for _, i := range node.inputs {
-			p.inputSelection[i], selections = int64(len(selections)), append(selections, Node{Vertex: Co, M: i})
-		}
-		// Emitting gets a bit of its own. An engine can then see that only ee ends it, and so rule out cycles.
-		selections = append(selections, make([]Node, 1<<bits.Len(uint(max(len(node.inputs), len(node.outputs))))-len(selections))...)
-		for _, f := range node.outputs {
-			p.outputSelection[f], selections = int64(len(selections)), append(selections, Node{Em, f, sys.flows[f].period})
-			p.varies[n], longest = p.varies[n] || sys.flows[f].period == 0, max(longest, gaps[f])
-		}
-		p.selections, p.nodeSlots = append(p.selections, selections), append(p.nodeSlots, len(p.ranges))
-		if p.ranges = append(p.ranges, spec.Range{Max: int64(len(selections) - 1)}); p.varies[n] {
-			p.ranges = append(p.ranges, spec.Range{Max: int64(longest), Stride: int64(sys.quantum)})
-		}
-	}
-	p.nodeSlots = append(p.nodeSlots, len(p.ranges))
-	for _, in := range sys.inputs {
-		p.inputSlots = append(p.inputSlots, len(p.ranges))
-		if p.ranges = append(p.ranges, spec.Range{Max: 2*int64(in.capacity) + 1}); in.period == 0 {
-			p.ranges = append(p.ranges, slices.Repeat([]spec.Range{{Max: int64(gaps[in.flow]), Stride: int64(sys.quantum)}}, in.capacity)...)
-		}
-	}
-	p.inputSlots = append(p.inputSlots, len(p.ranges))
-	return p
-}
-
-// bounds returns the longest gap between two messages of each flow, and how far
-// apart two timestamps of one part can be. Each buffer on the way adds its length.
-func (sys *system) bounds() (gaps []spec.Ticks, spread spec.Ticks) {
-	most := spec.MaxTicks / 4 / sys.quantum * sys.quantum
-	add := func(sum, t spec.Ticks, times int) spec.Ticks {
-		if t > (most-sum)/spec.Ticks(times) {
-			return most
-		}
-		return sum + t*spec.Ticks(times)
-	}
-	// A grant reaches at most every lookahead beyond some period or start.
-	var grant, lookaheads spec.Ticks
-	for f, flow := range sys.flows {
-		gaps = append(gaps, slices.Max(sys.gaps(f)))
-		spread, grant = max(spread, min(flow.Start, most)), max(grant, flow.Start, gaps[f])
-		lookaheads = add(lookaheads, flow.Lookahead, 1)
-	}
-	for f, flow := range sys.flows {
-		if flow.Kind == scenario.Event {
-			gaps[f] = add(lookaheads, grant, 1)
-		}
-		spread = add(spread, gaps[f], (flow.Buffer+2)*len(flow.To))
-	}
-	return gaps, spread
-}
+// The slots are laid out in slots.go. A search spends much of its time in pack and unpack, so their
+// helpers are kept small enough to be inlined.
 
 func (p *packer) packing(edges []Edge) *spec.Packing[State] {
-	return &spec.Packing[State]{Ranges: p.ranges, Pack: p.pack, Unpack: p.unpack, Footprint: func(action int) []int { return p.footprint(edges[action]) }}
+	return &spec.Packing[State]{
+		Ranges:    p.ranges,
+		Pack:      p.pack,
+		Unpack:    p.unpack,
+		Footprint: func(action int) []int { return p.footprint(edges[action]) },
+	}
 }
 
-func (p *packer) footprint(e Edge) (slots []int) {
-	add := func(starts []int, i int) {
-		for slot := starts[i]; slot < starts[i+1]; slot++ {
-			slots = append(slots, slot)
+func (p *packer) pack(s *State, slots []int64) {
+	for f, origin := range p.origin {
+		slots[f] = int64(s.S[f] - s.S[origin])
+	}
+	at := len(p.origin)
+
+	for n, hasGapSlot := range p.hasGapSlot {
+		selection, gap := p.selectionOf(s, n)
+		slots[at] = selection
+		at++
+		if hasGapSlot {
+			slots[at] = gap
+			at++
 		}
 	}
-	switch add(p.nodeSlots, e.Node); e.Name {
-	case "be":
-		// A grant reaches to the horizon, which depends on all around the node.
-		if e.Gap == 0 {
+
+	inputs := s.Inputs[:len(p.inputs)] // With equal lengths, the loop needs no check of bounds.
+	for i := range p.inputs {
+		declared := &p.inputs[i]
+		in := &inputs[i]
+		fill := fillOf(in)
+
+		if declared.period != 0 {
+			last, slips := followPeriod(in, declared.period)
+			if slips != 0 || last != nextToSend(s, declared, in) {
+				fill = brokenFill
+			}
+			slots[at] = fill
+			at++
+			continue
+		}
+
+		if !p.isUnbroken(s, i) {
+			fill = brokenFill
+		}
+		slots[at] = fill
+		at++
+		packGaps(in, slots[at:][:declared.capacity])
+		at += declared.capacity
+	}
+}
+
+// selectionOf returns the selection of node n and, if it is emitting, the gap up to its Next.
+func (p *packer) selectionOf(s *State, n int) (selection, gap int64) {
+	switch node := &s.Nodes[n]; node.Vertex {
+	case Co:
+		return p.inputSelection[node.M], 0
+	case Em:
+		return p.outputSelection[node.M], int64(node.Next - s.S[node.M])
+	default:
+		return 0, 0
+	}
+}
+
+func fillOf(in *Input) int64 {
+	fill := int64(len(in.B)) << lengthShift
+	if in.Owed {
+		fill |= owedBit
+	}
+	return fill
+}
+
+// followPeriod is the loop of isUnbroken for a flow with one period, where it is worth doing
+// without a branch. It returns the timestamp at which the buffer should end. slips has a bit set
+// wherever a message differs from what it should be, and so is 0 exactly if each is one period
+// after the last.
+func followPeriod(in *Input, period spec.Ticks) (last, slips spec.Ticks) {
+	last = in.T
+	for _, next := range in.B {
+		last += period
+		slips |= next ^ last
+	}
+	return last, slips
+}
+
+// packGaps stores the gap that ends at each message in the buffer, and 0 for each free place. A
+// buffer that holds more than its capacity has a fill that is out of range, so its last gaps do not
+// matter.
+func packGaps(in *Input, gaps []int64) {
+	clear(gaps)
+	stored := min(len(in.B), len(gaps))
+	previous := in.T
+	for k, next := range in.B[:stored] {
+		gaps[k] = int64(next - previous)
+		previous = next
+	}
+}
+
+// unpack makes the state in which the origin of each part is at time 0.
+func (p *packer) unpack(slots []int64, s *State) {
+	for f := range s.S {
+		s.S[f] = spec.Ticks(slots[f])
+	}
+	at := len(s.S)
+
+	for n, hasGapSlot := range p.hasGapSlot {
+		selected := &p.selections[n][slots[at]]
+		at++
+		gap := selected.Next
+		if hasGapSlot {
+			gap = spec.Ticks(slots[at])
+			at++
+		}
+
+		node := &s.Nodes[n]
+		node.Vertex = selected.Vertex
+		node.M = selected.M
+		node.Next = 0
+		if selected.Vertex == Em {
+			node.Next = s.S[selected.M] + gap
+		}
+	}
+
+	inputs := s.Inputs[:len(p.inputs)]
+	for i := range p.inputs {
+		declared := &p.inputs[i]
+		in := &inputs[i]
+		fill := slots[at]
+		at++
+
+		in.Owed = fill&owedBit != 0
+		length := int(fill >> lengthShift)
+		if length > cap(in.B) {
+			in.B = slices.Grow(in.B[:0], length)
+		}
+		in.B = in.B[:length]
+
+		last := nextToSend(s, declared, in)
+		if declared.period != 0 {
+			in.T = unpackByPeriod(in.B, last, declared.period)
+		} else {
+			in.T = unpackByGaps(in.B, last, slots[at:])
+			at += declared.capacity
+		}
+	}
+}
+
+// unpackByPeriod fills a buffer backwards from its last message, and returns the T that comes
+// before.
+func unpackByPeriod(buffer []spec.Ticks, last, period spec.Ticks) spec.Ticks {
+	timestamp := last
+	for k := len(buffer) - 1; k >= 0; k-- {
+		buffer[k] = timestamp
+		timestamp -= period
+	}
+	return timestamp
+}
+
+// unpackByGaps is unpackByPeriod for the gaps that packGaps has stored.
+func unpackByGaps(buffer []spec.Ticks, last spec.Ticks, gaps []int64) spec.Ticks {
+	timestamp := last
+	for k := len(buffer) - 1; k >= 0; k-- {
+		buffer[k] = timestamp
+		timestamp -= spec.Ticks(gaps[k])
+	}
+	return timestamp
+}
+
+// footprint returns the slots that an edge's effect may change, and those that the change depends
+// on. Every edge has the slots of its own node.
+func (p *packer) footprint(e Edge) []int {
+	slots := appendRange(nil, p.nodeSlots[e.Node], p.nodeSlots[e.Node+1])
+
+	switch e.Name {
+	case beginEmittingEdge:
+		// A grant reaches to the horizon, which depends on all the timestamps around the node.
+		if e.Gap == grantGap {
 			return nil
 		}
+		// Owed is part of the fill, which is the first slot of an input.
 		for _, i := range p.flows[e.Flow].inputs {
 			slots = append(slots, p.inputSlots[i])
 		}
-	case "snd", "ec":
-		add(p.inputSlots, e.Input)
-	case "ee":
+
+	case sendEdge, endConsumingEdge:
+		slots = appendRange(slots, p.inputSlots[e.Input], p.inputSlots[e.Input+1])
+
+	case endEmittingEdge:
+		// When an origin moves on, so do the slots of all flows that are measured from it.
 		for f, origin := range p.origin {
 			if f == e.Flow || origin == e.Flow {
 				slots = append(slots, f)
@@ -127,90 +206,10 @@ func (p *packer) footprint(e Edge) (slots []int) {
 	return slots
 }
 
-func (p *packer) pack(s *State, slots []int64) {
-	for f, origin := range p.origin {
-		slots[f] = int64(s.S[f] - s.S[origin])
+// appendRange appends the slots from start up to, but not including, end.
+func appendRange(slots []int, start, end int) []int {
+	for slot := start; slot < end; slot++ {
+		slots = append(slots, slot)
 	}
-	at := len(p.origin)
-	for n, varies := range p.varies {
-		var selection, gap int64
-		switch node := &s.Nodes[n]; node.Vertex {
-		case Co:
-			selection = p.inputSelection[node.M]
-		case Em:
-			selection, gap = p.outputSelection[node.M], int64(node.Next-s.S[node.M])
-		}
-		if slots[at] = selection; varies {
-			at++
-			slots[at] = gap
-		}
-		at++
-	}
-	states := s.Inputs[:len(p.inputs)]
-	for i := range p.inputs {
-		fixed, in := &p.inputs[i], &states[i]
-		form := 2 * int64(len(in.B))
-		if in.Owed {
-			form++
-		}
-		if fixed.period != 0 {
-			// This is isUnbroken for one period, where it is worth a loop without a branch.
-			timestamp, slip := in.T, spec.Ticks(0)
-			for _, next := range in.B {
-				timestamp += fixed.period
-				slip |= next ^ timestamp
-			}
-			if slip|(timestamp^served(s, fixed, in)) != 0 {
-				form = -1
-			}
-			slots[at] = form
-			at++
-			continue
-		}
-		if slots[at] = form; !p.isUnbroken(s, i) {
-			slots[at] = -1
-		}
-		gaps, previous := slots[at+1:][:fixed.capacity], in.T
-		clear(gaps)
-		for k, next := range in.B[:min(len(in.B), len(gaps))] {
-			gaps[k], previous = int64(next-previous), next
-		}
-		at += 1 + len(gaps)
-	}
-}
-
-func (p *packer) unpack(slots []int64, s *State) {
-	for f := range s.S {
-		s.S[f] = spec.Ticks(slots[f])
-	}
-	at := len(s.S)
-	for n, varies := range p.varies {
-		node, selection := &s.Nodes[n], &p.selections[n][slots[at]]
-		node.Vertex, node.M, node.Next = selection.Vertex, selection.M, 0
-		gap := selection.Next
-		if at++; varies {
-			gap = spec.Ticks(slots[at])
-			at++
-		}
-		if selection.Vertex == Em {
-			node.Next = s.S[selection.M] + gap
-		}
-	}
-	states := s.Inputs[:len(p.inputs)]
-	for i := range p.inputs {
-		fixed, in, length := &p.inputs[i], &states[i], int(slots[at]>>1)
-		if in.Owed = slots[at]&1 == 1; length > cap(in.B) {
-			in.B = slices.Grow(in.B[:0], length)
-		}
-		in.B = in.B[:length]
-		buffer, timestamp := in.B, served(s, fixed, in)
-		for k := length - 1; k >= 0; k-- {
-			if buffer[k], timestamp = timestamp, timestamp-fixed.period; fixed.period == 0 {
-				timestamp -= spec.Ticks(slots[at+1+k])
-			}
-		}
-		if in.T, at = timestamp, at+1; fixed.period == 0 {
-			at += fixed.capacity
-		}
-	}
+	return slots
 }

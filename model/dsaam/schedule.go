@@ -2,55 +2,68 @@ package dsaam
 
 import (
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
 
-// Schedule returns the start of a trace in which each flow f emits messages[f][k]
-// messages with its k-th period, and all of them are consumed. An event flow has
-// one count, of messages one quantum apart. It is for a theorem to say whether a
-// run can do that. The set-up must be well formed, and no timestamp may overflow.
-func Schedule(setup *scenario.DSAAM, messages [][]int64) *spec.Trace {
+// Schedule returns the start of a trace in which each flow f emits messages[f][k] messages with its
+// k-th period, and all of them are consumed. An event flow has one count, of messages one quantum
+// apart. Whether a run can do that is for a theorem to say. The set-up must be well formed, and no
+// timestamp may overflow.
+//
+// Deprecated: Only takt's own commands need this, to make traces from proofs. The engines of
+// package check give whole traces.
+func Schedule(setup *setups.DSAAM, messages [][]int64) *spec.Trace {
 	sys := newSystem(setup)
-	s := sys.initial()
-	t := &spec.Trace{Schedule: []spec.Quota{}}
-	add := func(action string, times int64) {
+	trace := &spec.Trace{Schedule: []spec.Quota{}}
+	addQuota := func(e Edge, times int64) {
 		if times > 0 {
-			t.Schedule = append(t.Schedule, spec.Quota{Action: action, Times: times})
+			trace.Schedule = append(trace.Schedule, spec.Quota{Action: sys.actionName(e), Times: times})
 		}
 	}
+
+	end := sys.initial()
 	for f, flow := range sys.flows {
-		choices, total := sys.choices(f), int64(0)
-		choices = choices[len(choices)-len(messages[f]):]
+		timestamp := flow.Start
+		var total int64
 		for k, gap := range sys.gaps(f) {
-			add(choices[k].action, messages[f][k])
-			sys.rest(&s, f, s.S[f]+gap*spec.Ticks(messages[f][k]))
-			total += messages[f][k]
+			count := messages[f][k]
+			addQuota(Edge{Name: beginEmittingEdge, Node: flow.From, Flow: f, Gap: gap}, count)
+			timestamp += gap * spec.Ticks(count)
+			total += count
 		}
-		add(sys.name(flow.From, "ee", f), total)
+		sys.setFlowTime(&end, f, timestamp)
+
+		addQuota(Edge{Name: endEmittingEdge, Node: flow.From, Flow: f}, total)
 		for _, i := range flow.inputs {
-			add(sys.sendName(i), total)
-			add(sys.name(sys.inputs[i].sink, "bc", f), total)
-			add(sys.name(sys.inputs[i].sink, "ec", f), total)
+			sink := sys.inputs[i].sink
+			addQuota(Edge{Name: sendEdge, Node: flow.From, Flow: f, Input: i}, total)
+			addQuota(Edge{Name: beginConsumingEdge, Node: sink, Flow: f, Input: i}, total)
+			addQuota(Edge{Name: endConsumingEdge, Node: sink, Flow: f, Input: i}, total)
 		}
 	}
+
 	for _, v := range sys.vars() {
-		t.Reached = append(t.Reached, v.Value(&s))
+		trace.Reached = append(trace.Reached, v.Value(&end))
 	}
-	return t
+	return trace
 }
 
 // Messages is the inverse of [Schedule]. It reads only the quotas of be actions.
-func Messages(setup *scenario.DSAAM, t *spec.Trace) [][]int64 {
-	sys := newSystem(setup)
+//
+// Deprecated: Only takt's own replay needs this, for schedules that are too long to execute. Use
+// [spec.System.Follow].
+func Messages(setup *setups.DSAAM, t *spec.Trace) [][]int64 {
 	times := make(map[string]int64, len(t.Schedule))
-	for _, q := range t.Schedule {
-		times[q.Action] = q.Times
+	for _, quota := range t.Schedule {
+		times[quota.Action] = quota.Times
 	}
+
+	sys := newSystem(setup)
 	messages := make([][]int64, len(sys.flows))
-	for f := range messages {
-		choices := sys.choices(f)
-		for _, c := range choices[len(choices)-len(sys.gaps(f)):] {
-			messages[f] = append(messages[f], times[c.action])
+	for f, flow := range sys.flows {
+		for _, gap := range sys.gaps(f) {
+			action := sys.actionName(Edge{Name: beginEmittingEdge, Node: flow.From, Flow: f, Gap: gap})
+			messages[f] = append(messages[f], times[action])
 		}
 	}
 	return messages
