@@ -5,7 +5,7 @@ import (
 	"sort"
 
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
 
 // Cure is a larger max_delay for one core.
@@ -17,46 +17,85 @@ type Cure struct {
 	Least bool
 }
 
-// CureCountup returns changes to max_delay that, made together, rule out a
-// deadlock. A set-up that is known to be live needs none, and one whose cure would
-// pass the limits on time gets none. It must be well formed.
-func CureCountup(setup *scenario.Countup) []Cure {
-	trial := *setup
-	trial.Members = slices.Clone(setup.Members)
-	t := newTree(&trial)
-	var cures []Cure
-	for core, safe := range t.safeReaches() {
-		if short := safe - t.reach(core); short > 0 && len(t.children[core]) > 0 {
-			t.Members[core].MaxDelay += short
-			cures = append(cures, Cure{Core: core, MaxDelay: t.Members[core].MaxDelay, Least: !t.tails})
-		}
-	}
-	if trial.Validate() != nil {
+// CureCountup returns changes to max_delay that, made together, rule out a deadlock. A set-up that
+// is known to be live needs none, and one whose cure would pass the limits on time gets none. The
+// set-up must be well formed, and is not changed.
+func CureCountup(setup *setups.Countup) []Cure {
+	cured := *setup
+	cured.Members = slices.Clone(setup.Members)
+	t := newTree(&cured)
+
+	cures := t.makeReachesSafe()
+	if cured.Validate() != nil {
 		return nil
 	}
-	if t.tails {
-		budget := workBudget
-		for i := 0; i < len(cures) && budget > 0; i++ {
-			t.tighten(&cures[i], setup.Members[cures[i].Core].MaxDelay, &budget)
-		}
+	if !t.seesTails {
+		return cures
 	}
-	return slices.DeleteFunc(cures, func(c Cure) bool { return c.MaxDelay == setup.Members[c.Core].MaxDelay })
+
+	// With tails a safe reach can be more than is needed, so each cure is lowered again, root
+	// first.
+	work := newBudget()
+	for i, cure := range cures {
+		if work.isSpent() {
+			break
+		}
+		cures[i] = t.lowerMaxDelay(cure.Core, setup.Members[cure.Core].MaxDelay, work)
+	}
+	changesNothing := func(cure Cure) bool { return cure.MaxDelay == setup.Members[cure.Core].MaxDelay }
+	return slices.DeleteFunc(cures, changesNothing)
 }
 
-// tighten lowers a cure by bisection, as far as least. A larger max_delay never
-// brings a deadlock about.
-func (t *tree) tighten(cure *Cure, least ticks, budget *int) {
-	delay := &t.Members[cure.Core].MaxDelay
-	cure.Least = true
-	cure.MaxDelay = least + ticks(sort.Search(int(cure.MaxDelay-least), func(extra int) bool {
-		*delay = least + ticks(extra)
-		if slices.ContainsFunc(t.children[cure.Core], func(i int) bool { return !t.pair(i).isLive() }) {
+// makeReachesSafe raises the max_delay of each core whose reach is not safe, just far enough, and
+// returns those changes. A reach grows tick for tick with max_delay, under either guard.
+func (t *tree) makeReachesSafe() []Cure {
+	var cures []Cure
+	for core, safe := range t.safeReaches() {
+		shortfall := safe - t.reach(core)
+		if !t.hasMembers(core) || shortfall <= 0 {
+			continue
+		}
+		t.Members[core].MaxDelay += shortfall
+		cures = append(cures, Cure{Core: core, MaxDelay: t.Members[core].MaxDelay, Least: !t.seesTails})
+	}
+	return cures
+}
+
+// lowerMaxDelay lowers the max_delay of one core in a live tree as far as the tree stays live, but
+// not below floor, and returns the result as a cure.
+//
+// A larger max_delay only loosens a guard, and so never brings a deadlock about. The least live
+// value can therefore be found by bisection. A trial that stays undecided counts as one that hangs.
+// The result is then still live, but may not be the least.
+func (t *tree) lowerMaxDelay(core int, floor ticks, work *budget) Cure {
+	member := &t.Members[core]
+	candidates := int(member.MaxDelay - floor)
+	allDecided := true
+
+	extra := sort.Search(candidates, func(extra int) bool {
+		member.MaxDelay = floor + ticks(extra)
+		if !t.isLiveWithEachMember(core) {
 			return false
 		}
-		*budget -= 8 * len(t.Members)
-		t.decide(budget)
-		cure.Least = cure.Least && t.fate != unknown
-		return t.fate == lives
-	}))
-	*delay = cure.MaxDelay
+		work.spend(overheadCost * len(t.Members))
+		t.decideOutcome(work)
+		if t.outcome == undecided {
+			allDecided = false
+		}
+		return t.outcome == neverHangs
+	})
+
+	member.MaxDelay = floor + ticks(extra)
+	return Cure{Core: core, MaxDelay: member.MaxDelay, Least: allDecided}
+}
+
+// isLiveWithEachMember reports that no direct member and this core block each other. If two do, the
+// tree hangs, and there is no need to follow a run that might take very long to show it.
+func (t *tree) isLiveWithEachMember(core int) bool {
+	for _, i := range t.children[core] {
+		if !t.pair(i).isLive() {
+			return false
+		}
+	}
+	return true
 }

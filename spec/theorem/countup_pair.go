@@ -1,88 +1,142 @@
 package theorem
 
-// pair is a core and one direct member, with no one else in their way.
+// pair is a core and one direct member, taken as if no one else could hold them up. The notation is
+// that of countup.go.
 type pair struct {
-	// c and s are the core's and the member's step.
-	c, s     ticks
-	maxDelay ticks
-	// reach is how far ahead of the member a step may take the core: max_delay
-	// under the projected guard, and max_delay + c - 1 under the current one.
-	reach     ticks
+	coreStep   ticks // c
+	memberStep ticks // s
+	maxDelay   ticks // D
+	reach      ticks // L
+	// catchesUp reports that the member may cut a step short, to stop at the core's time.
 	catchesUp bool
 }
 
-// stranded is the largest lag at which the member cannot step.
-func (p pair) stranded() ticks {
+// strandedLag returns the largest lag at which the member cannot step.
+//
+// With whole steps that takes a lag below s. Both clocks are multiples of g, so the largest is
+// s - g. A member that catches up can step at any lag but 0.
+func (p pair) strandedLag() ticks {
 	if p.catchesUp {
 		return 0
 	}
-	return p.s - p.c.GCD(p.s)
+	return p.memberStep - p.coreStep.GCD(p.memberStep)
 }
 
-// isLive reports that the two never block each other: c + s - gcd(c, s) <= reach.
-func (p pair) isLive() bool { return p.c+p.stranded() <= p.reach }
+// isLive reports that the two never block each other. With whole steps that is so exactly if
+//
+//	c + s - g <= L
+//
+// The core is blocked when the lag exceeds L - c, and the member when it is stranded. After k steps
+// of the core, a stranded member trails by k*c mod s. As k grows, that takes every multiple of g
+// below s, so the largest stranded lag does come about unless the two block each other sooner.
+// The paper's rule (e.1) lacks the term g, which is why it is sufficient but not necessary.
+func (p pair) isLive() bool { return p.coreStep+p.strandedLag() <= p.reach }
 
-// standoff returns after how many steps of the core the two first block each
-// other, if the member takes only whole steps.
+// standoff returns after how many steps of the core the two first block each other, if the member
+// takes only whole steps. That is the least k for which k*c mod s exceeds L - c.
+//
+// With fixed steps a standoff is a deadlock. A member that catches up gets out of it by moving to
+// the core's time, unless it is there already.
 func (p pair) standoff() (coreSteps ticks, happens bool) {
-	lo := max(p.reach-p.c+1, 0)
-	if lo >= p.s {
+	leastBlockingLag := max(p.reach-p.coreStep+1, 0)
+	if leastBlockingLag >= p.memberStep {
 		return 0, false
 	}
-	return firstIn(p.c, p.s, lo, p.s-1)
+	return firstInWindow(p.coreStep, p.memberStep, leastBlockingLag, p.memberStep-1)
 }
 
-// lagBound is the largest lag of a live pair with whole steps, and a bound for any.
-func (p pair) lagBound() ticks { return floorTo(p.reach, p.c.GCD(p.s)) }
+// lagBound returns the largest multiple of g that is within L. No lag exceeds it, since every lag
+// is such a multiple. A live pair with whole steps attains it, because in time the difference
+// k*c - j*s takes every multiple of g.
+func (p pair) lagBound() ticks {
+	return floorTo(p.reach, p.coreStep.GCD(p.memberStep))
+}
 
-// largestLag returns the most that the member can trail within this many steps
-// of the core. After k steps it is at least at k*c - reach, rounded up to its step.
+// largestLag returns the most that the member can trail within this many steps of the core.
+//
+// The member trails most if it moves only when it must. For the first L/c steps of the core it need
+// not move at all. After any later step k, its clock is k*c - L rounded up to a multiple of s,
+// which makes the lag L - (L - k*c) mod s. The largest lag therefore comes with the least such
+// residue.
 func (p pair) largestLag(coreSteps ticks) ticks {
-	// A catch-up starts the pair afresh, so it brings no new lag.
-	if k, happens := p.standoff(); happens {
-		coreSteps = min(coreSteps, k)
+	// A standoff either ends the run, or ends in a catch-up. That leaves both clocks equal, as they
+	// were at the start, so no new lag follows it.
+	if stepsToStandoff, happens := p.standoff(); happens {
+		coreSteps = min(coreSteps, stepsToStandoff)
 	}
-	free := p.reach / p.c
-	if coreSteps <= free {
-		return coreSteps * p.c
+
+	freeSteps := p.reach / p.coreStep
+	if coreSteps <= freeSteps {
+		return coreSteps * p.coreStep
 	}
-	return max(free*p.c, p.reach-leastResidue(-p.c, p.reach-(free+1)*p.c, p.s, coreSteps-free))
+
+	freeLag := freeSteps * p.coreStep
+	firstTerm := p.reach - (freeLag + p.coreStep)
+	residue := leastResidue(-p.coreStep, firstTerm, p.memberStep, coreSteps-freeSteps)
+	return max(freeLag, p.reach-residue)
 }
 
-// firstExcess returns after how few steps of the core the lag can exceed max_delay.
+// firstExcess returns after how few steps of the core the lag can exceed D. As in largestLag, only
+// the steps up to a standoff count.
 func (p pair) firstExcess() (coreSteps ticks, happens bool) {
-	within := p.maxDelay / p.c
-	switch excess := p.reach - p.maxDelay; {
-	case excess == 0:
+	coreSteps, happens = p.firstExcessIfUnblocked()
+	if !happens {
 		return 0, false
-	case (within+1)*p.c <= p.reach || p.s <= excess:
-		coreSteps = within + 1
-	default:
-		// max_delay is a multiple of c here, and the excess is the core's further
-		// progress modulo the member's step.
-		further, exists := firstIn(p.c, p.s, 1, excess)
-		if !exists {
-			return 0, false
-		}
-		coreSteps = within + further
 	}
-	k, stops := p.standoff()
-	return coreSteps, !stops || coreSteps <= k
+	if stepsToStandoff, blocks := p.standoff(); blocks && stepsToStandoff < coreSteps {
+		return 0, false
+	}
+	return coreSteps, true
 }
 
-// follow returns the clock and the number of steps of a member that catches up,
-// and moves only while it blocks the core on its way to the time goal. If it
-// is to settle, it then goes on to that time as well.
-func (p pair) follow(goal ticks, settle bool) (clock, steps ticks) {
-	if k, happens := p.standoff(); happens && goal > 0 {
-		// Each standoff ends in a catch-up, after which the pair repeats itself.
-		period := times(k, p.c)
-		periods := (goal - 1) / period
-		clock, steps = periods*period, periods*(period/p.s+1)
+// firstExcessIfUnblocked is firstExcess without regard to a standoff.
+//
+// No lag exceeds D before the core's clock does. The step that takes the clock past D does it at
+// once if the member need not move for it. It also does if s <= L - D, since a member that moves
+// only when it must then trails by more than L - s >= D.
+//
+// Otherwise D is a multiple of c, as L is D + c - 1. After j further steps of the core, the lag
+// differs from D + j*c by a multiple of s, and so it can exceed D exactly if j*c mod s is between 1
+// and L - D.
+func (p pair) firstExcessIfUnblocked() (coreSteps ticks, happens bool) {
+	room := p.reach - p.maxDelay
+	if room == 0 {
+		return 0, false
 	}
-	if settle {
-		return goal, steps + ceilTo(goal-clock, p.s)/p.s
+
+	stepsWithinDelay := p.maxDelay / p.coreStep
+	memberMayRest := (stepsWithinDelay+1)*p.coreStep <= p.reach
+	if memberMayRest || p.memberStep <= room {
+		return stepsWithinDelay + 1, true
 	}
-	rest := ceilTo(max(goal-clock-p.reach, 0), p.s)
-	return clock + rest, steps + rest/p.s
+
+	furtherSteps, exists := firstInWindow(p.coreStep, p.memberStep, 1, room)
+	if !exists {
+		return 0, false
+	}
+	return stepsWithinDelay + furtherSteps, true
+}
+
+// followCore is for a member that catches up, and that moves only while it blocks the core on its
+// way to coreClock. It returns the member's clock in the end, and how many steps the member took.
+// If endsLevel is set, the member finally goes on to coreClock as well.
+//
+// Such a member takes whole steps until a standoff, and then one short step to the core's time.
+// From there the pair repeats itself, so all full rounds can be counted by one division.
+func (p pair) followCore(coreClock ticks, endsLevel bool) (clock, steps ticks) {
+	if stepsToStandoff, happens := p.standoff(); happens && coreClock > 0 {
+		roundLength := cappedProduct(stepsToStandoff, p.coreStep)
+		stepsPerRound := roundLength/p.memberStep + 1
+		// A standoff at coreClock itself holds up nothing, so it does not count.
+		rounds := (coreClock - 1) / roundLength
+		clock = rounds * roundLength
+		steps = rounds * stepsPerRound
+	}
+
+	lag := coreClock - clock
+	if endsLevel {
+		return coreClock, steps + ceilTo(lag, p.memberStep)/p.memberStep
+	}
+	advance := ceilTo(max(lag-p.reach, 0), p.memberStep)
+	return clock + advance, steps + advance/p.memberStep
 }

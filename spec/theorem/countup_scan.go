@@ -4,110 +4,118 @@ import (
 	"slices"
 
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
 
-// Among the states in which a core shows a given time there is a least one, where
-// everyone else trails as far as they can at once. A bound on how far anyone
-// trails that core therefore needs a look at only these states, for one period of
-// the lags. That decides what has no closed form, as far as the budget goes.
+// A scan decides a claim about lags that has no closed form, at far less cost than a search.
+//
+// With fixed steps, take all the reachable states in which one core shows a given time. The bounds
+// that make a state reachable still hold if each clock is replaced by its minimum over those
+// states, so there is a least state among them. In it everyone trails the core as far as they can,
+// all at once. A claim that limits how far anyone trails the core therefore needs a look at only
+// one state for each time of the core.
+//
+// Nor does it need every time. Let the period be the least common multiple of all steps. Once every
+// clock is a period or more, taking a period off each gives an earlier least state with the same
+// lags, and so the scan can stop.
 
-// scan visits the least state for each time of core from a start on, until
-// visit returns false. It reports whether no state was left out before that.
-func (t *tree) scan(core int, start ticks, budget *int, visit func(clocks []ticks) bool) (complete bool) {
-	if t.Advance == scenario.CatchUp || *budget <= 0 {
+// scan visits the least state for each time of a core, from start on, until visit says that it is
+// done. visit must not change or keep the clocks.
+//
+// It reports whether the scan was complete: that visit was done, or has seen every lag that there
+// is from start on. It is not if the work runs out, if the period is longer than the run can be
+// followed, or if members catch up, for which the argument above fails.
+func (t *tree) scan(core int, start ticks, work *budget, visit func(clocks []ticks) (done bool)) (complete bool) {
+	if t.Advance == setups.CatchUp || work.isSpent() {
 		return false
 	}
-	period := ticks(1)
-	for i := 0; i < len(t.Members) && period < spec.MaxTicks; i++ {
-		period = times(period/period.GCD(t.Members[i].Step), t.Members[i].Step)
-	}
-	*budget -= len(t.Members)
-	clocks, step := make([]ticks, len(t.Members)), t.Members[core].Step
+	period := t.period()
+	work.spend(len(t.Members))
+
+	// Each least state is above the one before, so raise can go on from there.
+	clocks := make([]ticks, len(t.Members))
+	step := t.Members[core].Step
 	for now := ceilTo(start, step); now <= t.furthest[core]; now += step {
-		if *budget <= 0 {
+		if work.isSpent() {
 			return false
 		}
 		clocks[core] = now
-		t.raise(clocks, budget)
-		// Once every clock is a period on, each state is an earlier one shifted.
-		if !visit(clocks) || slices.Min(clocks) >= period {
+		visits := t.raise(clocks)
+		work.spend(visits)
+
+		done := visit(clocks)
+		if done || slices.Min(clocks) >= period {
 			return true
 		}
 	}
-	return t.fate == hangs
+	// Only in a tree that hangs is there no time after furthest.
+	return t.outcome == hangs
 }
 
-// refute scans these cores for a state that breach turns into a counterexample.
-// No lag exceeds max_delay before the core's clock does.
-func (t *tree) refute(cores []int, breach func(core int, clocks []ticks) []ticks) (shortest *spec.Trace, complete bool) {
-	budget := workBudget
-	complete = true
+// period returns the least common multiple of all steps, or spec.MaxTicks if that is less.
+func (t *tree) period() ticks {
+	period := ticks(1)
+	for i := range t.Members {
+		step := t.Members[i].Step
+		period = cappedProduct(period/period.GCD(step), step)
+		if period == spec.MaxTicks {
+			break
+		}
+	}
+	return period
+}
+
+// breachFinder is given the least state for one time of a core. It returns a reachable state with
+// that time which breaks a claim, or nil if there is none. It must not change the clocks.
+type breachFinder func(core int, clocks []ticks) []ticks
+
+// refutation is the result of a look for a counterexample.
+type refutation struct {
+	// trace is the shortest counterexample that was found, or nil.
+	trace *spec.Trace
+	// isComplete reports that every scan was complete.
+	isComplete bool
+	// isShortest reports that no counterexample is shorter than trace. Whether that is so depends
+	// on the claim, so refute leaves it to its caller.
+	isShortest bool
+}
+
+// refute scans each of these cores up to its first breach. A breach must involve a lag of more than
+// the core's max_delay: the scan starts where the core's clock exceeds that, since no lag does
+// sooner.
+func (t *tree) refute(cores []int, findBreach breachFinder) refutation {
+	result := refutation{isComplete: true}
+	work := newBudget()
 	for _, core := range cores {
-		complete = t.scan(core, t.Members[core].MaxDelay+1, &budget, func(clocks []ticks) bool {
-			state := breach(core, clocks)
-			if state != nil {
-				shortest = shorter(shortest, t.schedule(state))
+		start := t.Members[core].MaxDelay + 1
+		complete := t.scan(core, start, work, func(clocks []ticks) (done bool) {
+			breach := findBreach(core, clocks)
+			if breach == nil {
+				return false
 			}
-			return state == nil
-		}) && complete
+			result.trace = shorter(result.trace, t.schedule(breach))
+			return true
+		})
+		result.isComplete = result.isComplete && complete
 	}
-	return shortest, complete
+	return result
 }
 
-func shorter(a, b *spec.Trace) *spec.Trace {
-	if a == nil || b.Len().Cmp(a.Len()) < 0 {
-		return b
+func (r refutation) finding() spec.Finding {
+	switch {
+	case r.trace != nil:
+		return spec.Finding{Status: spec.Violated, Trace: r.trace, Shortest: r.isShortest}
+	case r.isComplete:
+		return holds("in the laziest state for each time of a core, over one period")
+	default:
+		return inconclusive()
 	}
-	return a
 }
 
-func (t *tree) lagBehind(core int, clocks []ticks) (most ticks) {
-	for _, i := range t.children[core] {
-		most = max(most, clocks[core]-clocks[i])
+// shorter returns the candidate if it is shorter than the best trace so far, which may be nil.
+func shorter(best, candidate *spec.Trace) *spec.Trace {
+	if best == nil || candidate.Len().Cmp(best.Len()) < 0 {
+		return candidate
 	}
-	return most
-}
-
-// breachOfB3 returns clocks if a member trails core by more than max_delay.
-func (t *tree) breachOfB3(core int, clocks []ticks) []ticks {
-	if t.lagBehind(core, clocks) > t.Members[core].MaxDelay {
-		return clocks
-	}
-	return nil
-}
-
-// breachOfC5 returns the state in which one member of core has run more than
-// max_delay ahead of another that stayed where clocks has it, if there is one.
-func (t *tree) breachOfC5(core int, clocks []ticks) []ticks {
-	slowest := slices.Clone(t.children[core])
-	slices.SortStableFunc(slowest, func(a, b int) int { return int(min(max(clocks[a]-clocks[b], -1), 1)) })
-	for _, ahead := range t.children[core] {
-		behind := slowest[0]
-		if behind == ahead {
-			behind = slowest[1]
-		}
-		goal := ceilTo(clocks[behind]+t.Members[core].MaxDelay+1, t.Members[ahead].Step)
-		if goal <= min(clocks[core], t.furthest[ahead]) {
-			state := slices.Clone(clocks)
-			state[ahead] = max(state[ahead], goal)
-			t.raise(state, new(int))
-			return state
-		}
-	}
-	return nil
-}
-
-// tierBounds returns the sum of this quantity over the cores above each member
-// or, when federates report their tail, the root's alone.
-func (t *tree) tierBounds(of func(core int) ticks) []ticks {
-	bounds := make([]ticks, len(t.Members))
-	for i := 1; i < len(bounds); i++ {
-		if parent := t.Members[i].Parent; t.tails {
-			bounds[i] = of(0)
-		} else {
-			bounds[i] = bounds[parent] + of(parent)
-		}
-	}
-	return bounds
+	return best
 }

@@ -6,170 +6,192 @@ import (
 	"slices"
 
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
 
-// series is the timestamps that a flow's messages can have: its start, plus any
-// sum of its periods. They are all start modulo unit, and from some time on they
-// are all such times.
+// series is the set of timestamps that a flow's messages can have: its start, plus any sum of its
+// periods. An event can fall on any instant, so an event flow counts as having the quantum for a
+// period.
+//
+// Every timestamp is the start plus a multiple of the unit, the greatest common divisor of the
+// periods. If the unit is itself a period, every such time is a timestamp. Otherwise the series has
+// gaps: with periods 3 and 5, no sum makes 1, 2, 4 or 7. The gaps are finitely many, but can go on
+// for about the product of two periods, so they cannot be listed.
+//
+// To tell whether a number of units is a sum of periods, sort the sums into classes modulo the
+// shortest period. Adding the shortest period to a sum gives the next number in its class. So a
+// number is a sum exactly if it is at least the least sum in its class, and only those least sums
+// need be known.
 type series struct {
-	id          int
-	start, unit ticks
-	periods     []ticks
-	// With gaps, sums are told by their class modulo the shortest period, in units.
-	// For two periods inverse finds the least sum of a class, and for more a table
-	// does, which is built on demand.
-	inverse ticks
-	table   []ticks
+	// id numbers the distinct series of a set-up.
+	id      int
+	start   ticks
+	periods []ticks
+	unit    ticks
+
+	// shortest and longest are those periods, in units. There are as many classes as shortest says.
+	shortest, longest ticks
+
+	// One of these gives the least sums, once prepareLeastSums has been called. With two periods it
+	// is inverse, the inverse of longest modulo shortest. With more it is the table leastSums, in
+	// units.
+	inverse   ticks
+	leastSums []ticks
 }
 
-// seriesOf returns each flow's series. Flows that are alike share one.
-func seriesOf(setup *scenario.DSAAM) []*series {
-	all := make([]*series, len(setup.Flows))
-	known := map[string]*series{}
-	quantum := []ticks{setup.Quantum()}
+// seriesOf returns the series of each flow. Flows with the same start and periods share one, and
+// with it all that is remembered about it.
+func seriesOf(setup *setups.DSAAM) []*series {
+	eventPeriods := []ticks{setup.Quantum()}
+	distinct := map[string]*series{}
+	byFlow := make([]*series, len(setup.Flows))
 	for f, flow := range setup.Flows {
-		if flow.Kind == scenario.Event {
-			flow.Periods = quantum
+		periods := flow.Periods
+		if flow.Kind == setups.Event {
+			periods = eventPeriods
 		}
-		key := fmt.Sprint(flow.Start, flow.Periods)
-		if known[key] == nil {
-			s := &series{id: len(known), start: flow.Start, periods: flow.Periods}
-			for _, period := range s.periods {
-				s.unit = s.unit.GCD(period)
-			}
-			known[key] = s
+
+		key := fmt.Sprint(flow.Start, periods)
+		if distinct[key] == nil {
+			id := len(distinct)
+			distinct[key] = newSeries(id, flow.Start, periods)
 		}
-		all[f] = known[key]
+		byFlow[f] = distinct[key]
 	}
-	return all
+	return byFlow
 }
 
-func (s *series) hasGaps() bool { return !slices.Contains(s.periods, s.unit) }
+func newSeries(id int, start ticks, periods []ticks) *series {
+	var unit ticks
+	for _, period := range periods {
+		unit = unit.GCD(period)
+	}
+	return &series{
+		id:       id,
+		start:    start,
+		periods:  periods,
+		unit:     unit,
+		shortest: slices.Min(periods) / unit,
+		longest:  slices.Max(periods) / unit,
+	}
+}
 
-// prepare makes leastSum usable, if the budget allows. For the table, each period
-// is tried twice around each cycle of classes that it generates.
-func (s *series) prepare(budget *int) bool {
-	classes := slices.Min(s.periods) / s.unit
-	switch {
-	case s.table != nil || s.inverse != 0:
+func (s *series) hasGaps() bool { return s.shortest > 1 }
+
+// has reports whether the series has a time, which must be its start plus a multiple of its unit
+// that is not negative. If finding out is more than the budget allows, it spends the budget and
+// says no.
+func (s *series) has(time ticks, work *budget) bool {
+	sum := (time - s.start) / s.unit
+	if sum%s.shortest == 0 {
 		return true
-	case len(s.periods) == 2:
-		s.inverse = ticks(new(big.Int).ModInverse(big.NewInt(int64(slices.Max(s.periods)/s.unit)), big.NewInt(int64(classes))).Int64())
+	}
+	prepared := s.prepareLeastSums(work)
+	return prepared && s.leastSum(sum) <= sum
+}
+
+// prepareLeastSums makes leastSum usable for every class, and reports whether the budget allowed
+// that.
+func (s *series) prepareLeastSums(work *budget) bool {
+	if s.leastSums != nil || s.inverse != 0 {
 		return true
-	case classes > ticks(*budget/2/len(s.periods)):
-		*budget = 0
+	}
+
+	if len(s.periods) == 2 {
+		// Divided by their greatest common divisor the two are coprime, so the inverse exists.
+		inverse := new(big.Int).ModInverse(bigTicks(s.longest), bigTicks(s.shortest))
+		s.inverse = ticks(inverse.Int64())
+		return true
+	}
+
+	// The test divides, because the cost itself could overflow.
+	costPerClass := 2 * len(s.periods)
+	if s.shortest > ticks(work.left/costPerClass) {
+		work.left = 0
 		return false
 	}
-	*budget -= 2 * int(classes) * len(s.periods)
-	s.table = slices.Repeat([]ticks{spec.MaxTicks}, int(classes))
-	s.table[0] = 0
-	for _, period := range s.periods {
-		period /= s.unit
-		cycles := classes.GCD(period)
-		for first := range cycles {
-			for class, left := first, 2*classes/cycles; left > 0; left-- {
-				next := (class + period) % classes
-				s.table[next], class = min(s.table[next], s.table[class]+period), next
-			}
-		}
-	}
+	work.spend(costPerClass * int(s.shortest))
+	s.leastSums = s.tabulateLeastSums()
 	return true
 }
 
-// leastSum returns the least sum of periods in the class of sum. Both are in units.
-func (s *series) leastSum(sum ticks) ticks {
-	classes := slices.Min(s.periods) / s.unit
-	if class := sum % classes; class == 0 {
-		return 0
-	} else if s.table != nil {
-		return s.table[class]
+// tabulateLeastSums returns the least sum of periods in each class, or spec.MaxTicks if that is
+// less.
+//
+// It takes in one period at a time. Adding that period leads from class to class, and so splits the
+// classes into cycles. In each cycle, the class with the least sum so far cannot be improved, and
+// one lap from there settles all the others. Two laps from anywhere include that lap.
+func (s *series) tabulateLeastSums() []ticks {
+	classes := s.shortest
+	least := slices.Repeat([]ticks{spec.MaxTicks}, int(classes))
+	least[0] = 0
+
+	for _, period := range s.periods {
+		step := period / s.unit
+		cycles := classes.GCD(step)
+		cycleLength := classes / cycles
+		for cycle := range cycles {
+			class := cycle
+			for range 2 * cycleLength {
+				next := (class + step) % classes
+				least[next] = min(least[next], least[class]+step)
+				class = next
+			}
+		}
 	}
-	_, uses := affine(sum%classes, s.inverse, 0, classes)
-	return times(uses, slices.Max(s.periods)/s.unit)
+	return least
 }
 
-// has reports whether the series has a time that is from start on and in the right
-// class. If the budget runs out, it says no.
-func (s *series) has(t ticks, budget *int) bool {
-	sum := (t - s.start) / s.unit
-	return (t-s.start)%slices.Min(s.periods) == 0 || (s.prepare(budget) && s.leastSum(sum) <= sum)
+// leastSum returns the least sum of periods in the class of a number, or spec.MaxTicks if that is
+// less. Both are in units. Any class but 0 needs prepareLeastSums.
+func (s *series) leastSum(number ticks) ticks {
+	class := number % s.shortest
+	if class == 0 {
+		return 0
+	}
+	if s.leastSums != nil {
+		return s.leastSums[class]
+	}
+
+	// Of two periods only the longer changes the class, so solve uses * longest = class, modulo
+	// shortest.
+	_, uses := mulAddDiv(class, s.inverse, 0, s.shortest)
+	return cappedProduct(uses, s.longest)
 }
 
-// split returns how often to use each period, to land on a time that the series has.
-func (s *series) split(t ticks) []int64 {
-	uses := make([]int64, len(s.periods))
-	shortest, sum := slices.Min(s.periods), (t-s.start)/s.unit
+// periodCounts returns how often to use each period, to land on a time for which has said yes. It
+// makes up the least sum in the time's class, and fills the rest with the shortest period.
+func (s *series) periodCounts(time ticks) []int64 {
+	counts := make([]int64, len(s.periods))
+	use := func(units, count ticks) {
+		k := slices.Index(s.periods, units*s.unit)
+		counts[k] += int64(count)
+	}
+
+	sum := (time - s.start) / s.unit
 	rest := s.leastSum(sum)
-	uses[slices.Index(s.periods, shortest)] = int64((sum - rest) * s.unit / shortest)
-	for rest > 0 && s.table != nil {
-		k := slices.IndexFunc(s.periods, func(period ticks) bool {
-			before := rest - period/s.unit
-			return before >= 0 && s.leastSum(before) == before
-		})
-		uses[k]++
+	use(s.shortest, (sum-rest)/s.shortest)
+
+	if s.leastSums == nil {
+		use(s.longest, rest/s.longest)
+		return counts
+	}
+	for rest > 0 {
+		k := s.lastPeriodOf(rest)
+		counts[k]++
 		rest -= s.periods[k] / s.unit
 	}
-	longest := slices.Max(s.periods)
-	uses[slices.Index(s.periods, longest)] += int64(rest * s.unit / longest)
-	return uses
+	return counts
 }
 
-// meeting is the times that several series have in common: first, and those
-// later ones in its class that no gap takes away.
-type meeting struct {
-	first, modulus *big.Int
-	gapped         []*series
+// lastPeriodOf returns the index of a period that a positive least sum can end with. Without its
+// last period a least sum is again the least in its class, so the table shows which periods those
+// are.
+func (s *series) lastPeriodOf(leastSum ticks) int {
+	return slices.IndexFunc(s.periods, func(period ticks) bool {
+		before := leastSum - period/s.unit
+		return before >= 0 && s.leastSum(before) == before
+	})
 }
 
-func anyTime() meeting { return meeting{first: new(big.Int), modulus: big.NewInt(1)} }
-
-// meetingCost is the work of one call of with, in the units of workBudget.
-const meetingCost = 16
-
-// with narrows m to the times that s has too, by the Chinese remainder theorem.
-// It returns false if there are none, or if the budget runs out.
-func (m meeting) with(s *series, budget *int) (meeting, bool) {
-	*budget -= meetingCost + len(m.modulus.Bits())
-	unit, start := big.NewInt(int64(s.unit)), big.NewInt(int64(s.start))
-	var common, inverse, laps, rest big.Int
-	common.GCD(&inverse, nil, m.modulus, unit)
-	if laps.QuoRem(laps.Sub(start, m.first), &common, &rest); rest.Sign() != 0 {
-		return m, false
-	}
-	unit.Quo(unit, &common)
-	laps.Mod(laps.Mul(&laps, &inverse), unit)
-	first := new(big.Int).Add(m.first, laps.Mul(&laps, m.modulus))
-	met := meeting{first: first, modulus: unit.Mul(unit, m.modulus), gapped: m.gapped}
-	if first.Cmp(start) < 0 {
-		first.Add(start, first.Mod(first.Sub(first, start), met.modulus))
-	}
-	if s.hasGaps() && !slices.Contains(m.gapped, s) {
-		met.gapped = append(slices.Clone(m.gapped), s)
-		slices.SortFunc(met.gapped, func(a, b *series) int { return a.id - b.id })
-	}
-	for t := met.time(); t < spec.MaxTicks && slices.ContainsFunc(met.gapped, func(g *series) bool { return !g.has(t, budget) }); t = met.time() {
-		if *budget -= len(met.gapped); *budget <= 0 {
-			return m, false
-		}
-		first.Add(first, met.modulus)
-	}
-	return met, true
-}
-
-// time returns the first time, or MaxTicks if that is beyond the horizon.
-func (m meeting) time() ticks {
-	if !m.first.IsInt64() || ticks(m.first.Int64()) > horizon {
-		return spec.MaxTicks
-	}
-	return ticks(m.first.Int64())
-}
-
-// key is equal for meetings that have the same times.
-func (m meeting) key() string {
-	key := m.modulus.Append(append(m.first.Append(nil, 32), ' '), 32)
-	for _, s := range m.gapped {
-		key = fmt.Append(key, " ", s.id)
-	}
-	return string(key)
-}
+func bigTicks(t ticks) *big.Int { return big.NewInt(int64(t)) }

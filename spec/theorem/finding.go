@@ -5,31 +5,49 @@ import "github.com/taktsim/takt/spec"
 // engine is the name under which results are reported.
 const engine = "proof"
 
-// horizon is as far as a run is followed. Every other clock is then within MaxTicks.
-const horizon = spec.MaxTicks / 2
+// runLimit is the latest time up to which a run is followed. Set-ups are limited so that, while one
+// clock is within it, every other clock is within spec.MaxTicks.
+const runLimit = spec.MaxTicks / 2
 
-// workBudget bounds each calculation that is not a closed form, in visits to a
-// member or flow. It is a count and not a time, so that results are repeatable.
-const workBudget = 12_000_000
-
-func holds(reason string) spec.Finding { return spec.Finding{Status: spec.Holds, Reason: reason} }
-
-// tooLate is a violation that is certain, but that no trace can show.
-func tooLate(what string) spec.Finding {
-	return spec.Finding{Status: spec.Violated, Reason: what + ", but only after more than 2^61 ticks, which no trace can hold"}
+func holds(reason string) spec.Finding {
+	return spec.Finding{Status: spec.Holds, Reason: reason}
 }
 
-// conclude adds f to r as the finding for a property. Findings may share a run.
-func conclude(r *spec.Result, property string, f spec.Finding) {
-	f.Name = property
-	if f.Trace != nil {
-		trace := *f.Trace
-		trace.Property, f.Trace = property, &trace
+// violated is a violation that rests on an argument, and has no trace.
+func violated(reason string) spec.Finding {
+	return spec.Finding{Status: spec.Violated, Reason: reason}
+}
+
+// violatedTooLate is a violation that is certain, but that comes after runLimit.
+func violatedTooLate(what string) spec.Finding {
+	return violated(what + ", but only after more than 2^61 ticks, which no trace can hold")
+}
+
+func inconclusive() spec.Finding {
+	return spec.Finding{Status: spec.Inconclusive}
+}
+
+// advisory marks a finding as one that is reported, but does not decide the verdict.
+func advisory(finding spec.Finding) spec.Finding {
+	finding.Advisory = true
+	return finding
+}
+
+// addFinding adds the finding for a property to a result.
+func addFinding(result *spec.Result, property string, finding spec.Finding) {
+	finding.Name = property
+
+	// One run may refute several properties, so each gets a copy that bears its name.
+	if finding.Trace != nil {
+		trace := *finding.Trace
+		trace.Property = property
+		finding.Trace = &trace
 	}
-	if f.Status == spec.Inconclusive {
-		r.Incomplete = "no theorem settles everything in this scenario"
+
+	if finding.Status == spec.Inconclusive {
+		result.Incomplete = "no theorem settles everything in this scenario"
 	} else {
-		f.Engine = engine
+		finding.Engine = engine
 	}
-	r.Findings = append(r.Findings, f)
+	result.Findings = append(result.Findings, finding)
 }

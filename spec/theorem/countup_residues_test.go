@@ -25,8 +25,9 @@ func TestModularSearchesMatchBruteForce(t *testing.T) {
 					for want < m && (a*want%m < lo || a*want%m > hi) {
 						want++
 					}
-					if got, exists := firstIn(a, m, lo, hi); exists != (want < m) || (exists && got != want) {
-						t.Fatalf("firstIn(%d, %d, %d, %d) = %d, %v, want %d", a, m, lo, hi, got, exists, want)
+					got, exists := firstInWindow(a, m, lo, hi)
+					if exists != (want < m) || (exists && got != want) {
+						t.Fatalf("firstInWindow(%d, %d, %d, %d) = %d, %v, want %d", a, m, lo, hi, got, exists, want)
 					}
 				}
 			}
@@ -40,11 +41,15 @@ func TestModularSearchesAgreeOnHugeNumbers(t *testing.T) {
 		m := rapid.Int64Range(1<<40, 1<<60).Draw(t, "m")
 		a := rapid.Int64Range(1<<30, 1<<60).Draw(t, "a")
 		lo := m - rapid.Int64Range(1, m-1).Draw(t, "width")
-		k, exists := firstIn(ticks(a), ticks(m), ticks(lo), ticks(m-1))
-		if !exists {
+		k, exists := firstInWindow(ticks(a), ticks(m), ticks(lo), ticks(m-1))
+		if exists {
+			product := new(big.Int).Mul(big.NewInt(a), big.NewInt(int64(k)))
+			residue := new(big.Int).Mod(product, big.NewInt(m))
+			if residue.Int64() < lo {
+				t.Fatalf("%d is not in the window", k)
+			}
+		} else {
 			k = ticks(m)
-		} else if residue := new(big.Int).Mul(big.NewInt(a), big.NewInt(int64(k))); residue.Mod(residue, big.NewInt(m)).Int64() < lo {
-			t.Fatalf("%d is not in the window", k)
 		}
 		if highest := m - 1 - int64(leastResidue(-ticks(a), -1, ticks(m), k)); highest >= lo {
 			t.Fatalf("the window is reached before %d", k)
