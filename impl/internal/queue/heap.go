@@ -1,8 +1,9 @@
 package queue
 
-// Heap is a binary heap that knows where each id is. It holds only the active
-// entries, and a small change to the first one stays near the root.
+// Heap is a [Queue] that is a binary heap, and knows where each id is. Unlike a [Tournament] it
+// holds only the active entries, and a small change to the first one stays near the root.
 type Heap struct {
+	// entries has the first entry at index 0, and the children of entry i at 2i+1 and 2i+2.
 	entries []entry
 	// position has each id's index in entries plus one, and 0 while it is inactive.
 	position []int32
@@ -11,44 +12,23 @@ type Heap struct {
 // Set implements [Queue].
 func (h *Heap) Set(id int, key int64) {
 	if id >= len(h.position) {
-		h.position = append(h.position, make([]int32, id+1-len(h.position))...)
+		missing := id + 1 - len(h.position)
+		h.position = append(h.position, make([]int32, missing)...)
 	}
-	at, e := int(h.position[id])-1, entry{key, int32(id)}
+
+	at := int(h.position[id]) - 1
+	e := entry{key, int32(id)}
 	switch {
 	case at < 0 && key == Inactive:
-		return
+		// It is out already.
 	case at < 0:
-		at, h.entries = len(h.entries), append(h.entries, e)
+		h.entries = append(h.entries, e)
+		h.settle(len(h.entries)-1, e)
 	case key == Inactive:
-		last := len(h.entries) - 1
-		h.position[id], e, h.entries = 0, h.entries[last], h.entries[:last]
-		if at == last {
-			return
-		}
+		h.remove(at)
+	default:
+		h.settle(at, e)
 	}
-	h.settle(at, e)
-}
-
-// settle moves the hole at an index up or down to where e belongs.
-func (h *Heap) settle(at int, e entry) {
-	entries := h.entries
-	move := func(from int) {
-		entries[at] = entries[from]
-		h.position[entries[at].id], at = int32(at+1), from
-	}
-	for at > 0 && e.precedes(entries[(at-1)/2]) {
-		move((at - 1) / 2)
-	}
-	for child := 2*at + 1; child < len(entries); child = 2*at + 1 {
-		if child+1 < len(entries) && entries[child+1].precedes(entries[child]) {
-			child++
-		}
-		if !entries[child].precedes(e) {
-			break
-		}
-		move(child)
-	}
-	entries[at], h.position[e.id] = e, int32(at+1)
 }
 
 // Min implements [Queue].
@@ -57,4 +37,47 @@ func (h *Heap) Min() (id int, key int64) {
 		return 0, Inactive
 	}
 	return int(h.entries[0].id), h.entries[0].key
+}
+
+// remove takes out the entry at an index, and fills the hole with the last entry.
+func (h *Heap) remove(at int) {
+	h.position[h.entries[at].id] = 0
+
+	last := len(h.entries) - 1
+	filler := h.entries[last]
+	h.entries = h.entries[:last]
+	if at != last {
+		h.settle(at, filler)
+	}
+}
+
+// settle moves a hole up or down to where e belongs, and puts e there.
+func (h *Heap) settle(hole int, e entry) {
+	entries := h.entries
+	put := func(at int, e entry) {
+		entries[at] = e
+		h.position[e.id] = int32(at + 1)
+	}
+
+	for hole > 0 {
+		parent := (hole - 1) / 2
+		if !e.precedes(entries[parent]) {
+			break
+		}
+		put(hole, entries[parent])
+		hole = parent
+	}
+
+	for child := 2*hole + 1; child < len(entries); child = 2*hole + 1 {
+		if child+1 < len(entries) && entries[child+1].precedes(entries[child]) {
+			child++
+		}
+		if !entries[child].precedes(e) {
+			break
+		}
+		put(hole, entries[child])
+		hole = child
+	}
+
+	put(hole, e)
 }

@@ -15,7 +15,8 @@ import (
 
 func TestQueuesMatchAScan(t *testing.T) {
 	seeded.Check(t, 300, func(t *rapid.T) {
-		queues, keys := []Queue{&Heap{}, &Tournament{}}, slices.Repeat([]int64{Inactive}, 40)
+		queues := []Queue{&Heap{}, &Tournament{}}
+		keys := slices.Repeat([]int64{Inactive}, 40)
 		t.Repeat(map[string]func(*rapid.T){
 			"set": func(t *rapid.T) {
 				id := rapid.IntRange(0, len(keys)-1).Draw(t, "id")
@@ -26,7 +27,8 @@ func TestQueuesMatchAScan(t *testing.T) {
 			},
 			"": func(t *rapid.T) {
 				for _, q := range queues {
-					if id, key := q.Min(); key != slices.Min(keys) || (key != Inactive && id != slices.Index(keys, key)) {
+					id, key := q.Min()
+					if key != slices.Min(keys) || (key != Inactive && id != slices.Index(keys, key)) {
 						t.Fatalf("%T has %d first, at %d, of %v", q, id, key, keys)
 					}
 				}
@@ -85,13 +87,15 @@ func BenchmarkHold(b *testing.B) {
 		}},
 	}
 	for _, d := range distributions {
-		rng, delays := rand.New(rand.NewPCG(1, 2)), make([]int64, 1<<16)
+		rng := rand.New(rand.NewPCG(1, 2))
+		delays := make([]int64, 1<<16)
 		for i := range delays {
 			delays[i] = int64(d.of(rng.Float64()) * (1 << 16))
 		}
 		for _, size := range []int{16, 256, 4096, 65536, 1 << 20} {
 			for _, q := range []Queue{&Heap{}, &Tournament{}, &standard{}} {
-				b.Run(fmt.Sprintf("%s/%d/%s", d.name, size, fmt.Sprintf("%T", q)[len("*queue."):]), func(b *testing.B) {
+				kind := fmt.Sprintf("%T", q)[len("*queue."):]
+				b.Run(fmt.Sprintf("%s/%d/%s", d.name, size, kind), func(b *testing.B) {
 					draws := 0
 					hold := func() {
 						id, key := q.Min()
