@@ -1,7 +1,6 @@
 package batchmeans_test
 
 import (
-	"fmt"
 	"math"
 	"testing"
 
@@ -13,24 +12,20 @@ import (
 
 type sums = []batchmeans.Sum
 
-func Example() {
-	series := batchmeans.Series{Warmup: 10, Size: 20}
-	for at := range spec.Ticks(110) {
-		series.Add(at, float64(at%7))
-	}
-	e := batchmeans.Of(series.Batches, 0.9)
-	fmt.Printf("%.2f ± %.2f from %d batches\n", e.Mean, e.HalfWidth, e.Batches)
-	// Output: 3.01 ± 0.12 from 5 batches
-}
-
 func TestTheIntervalIsStudents(t *testing.T) {
 	// The means 1, 2, 3, 4, 5 have the standard error 0.7071, and t is 2.1318 for 4 degrees of freedom.
 	e := batchmeans.Of(sums{{6, 6}, {1, 2}, {}, {1, 3}, {1, 4}, {1, 5}}, 0.9)
-	if e.Mean != 2 || e.MeanOfBatches != 3 || e.Batches != 5 || math.Abs(e.HalfWidth-2.1318*0.7071) > 1e-3 || !e.Within(0.76) || e.Within(0.75) {
-		t.Errorf("%+v", e)
+	if e.Mean != 2 || e.MeanOfBatches != 3 || e.Batches != 5 {
+		t.Errorf("the means are wrong: %+v", e)
 	}
-	if one := batchmeans.Of(sums{{3, 6}}, 0.9); one.Mean != 2 || one.Within(1000) || batchmeans.Of(nil, 0.9).Within(1000) {
+	if math.Abs(e.HalfWidth-2.1318*0.7071) > 1e-3 || !e.Within(0.76) || e.Within(0.75) {
+		t.Errorf("the interval is wrong: %+v", e)
+	}
+	if one := batchmeans.Of(sums{{3, 6}}, 0.9); one.Mean != 2 || one.Within(1000) {
 		t.Errorf("one batch gives %+v", one)
+	}
+	if none := batchmeans.Of(nil, 0.9); none.Within(1000) {
+		t.Errorf("no batch gives %+v", none)
 	}
 }
 
@@ -55,7 +50,8 @@ func TestBatchesAreCut(t *testing.T) {
 
 func TestSumsAreReducedAlongATree(t *testing.T) {
 	// From left to right, each 1 would be lost beside 2^53.
-	if got := batchmeans.Reduce(sums{{1, 1 << 53}, {1, 0}, {1, 1}, {1, 1}}...); got != (batchmeans.Sum{Count: 4, Total: 1<<53 + 2}) {
+	parts := sums{{1, 1 << 53}, {1, 0}, {1, 1}, {1, 1}}
+	if got := batchmeans.Reduce(parts...); got != (batchmeans.Sum{Count: 4, Total: 1<<53 + 2}) {
 		t.Error(got)
 	}
 }

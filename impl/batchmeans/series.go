@@ -2,31 +2,46 @@ package batchmeans
 
 import "github.com/taktsim/takt/spec"
 
-// Series cuts samples into batches: of Size samples or, if Interval is set, of that
-// much simulated time. It is plain data, so it can be part of a snapshot.
+// Series cuts a stream of samples into batches. Set Size for batches of that many samples, or
+// Interval for batches of that much simulated time.
+//
+// A series is plain data, so it can be part of a snapshot.
 type Series struct {
-	// Warmup is the time before which samples are dropped.
-	Warmup   spec.Ticks
-	Size     int64
+	// Warmup is the time before which samples are dropped, so that the state in which a simulation
+	// starts does not bias the mean.
+	Warmup spec.Ticks
+	// Size is the number of samples at which a batch ends, unless Interval is set.
+	Size int64
+	// Interval is the simulated time after which a batch ends, even if it is empty.
 	Interval spec.Ticks
-	// Follow, with both Size and Interval, adapts the interval: to that in which Size
-	// samples came, on average, during the last Follow batches.
+	// Follow, if set together with Size and Interval, makes the interval follow the rate of samples.
+	// After each batch it becomes the time in which Size samples came, on average, during the last
+	// Follow batches.
 	Follow int
-	// Most, if set, is the even number of batches at which neighbours are joined, and
-	// Size and Interval double. Batches then grow with the run, and memory does not.
+	// Most, if set, is the even number of batches at which each two neighbours are joined, and Size
+	// and Interval double. Batches then grow with the run, and memory does not.
 	Most int
 
-	// Batches are the finished ones.
+	// Batches are the finished batches, oldest first.
 	Batches []Sum
 
+	// Snapshots store the fields below by name too, so they must keep their names and their order.
+
+	// open is the batch that is being filled.
 	open Sum
-	// elapsed is the length of all Batches, and lengths has that of the last Follow.
+	// elapsed is the time that all of Batches cover, if batches go by Interval.
 	elapsed spec.Ticks
+	// lengths has the intervals of the last batches, up to Follow of them.
 	lengths []spec.Ticks
 }
 
-// Add takes a sample. Times must not decrease.
-func (s *Series) Add(at spec.Ticks, sample float64) { s.AddSum(at, Sum{1, sample}) }
+// maxInterval bounds an interval that follows the rate of samples, so that End does not overflow.
+const maxInterval = spec.MaxTicks / 4
+
+// Add takes a sample. Times must not decrease from one call to the next.
+func (s *Series) Add(at spec.Ticks, sample float64) {
+	s.AddSum(at, Sum{Count: 1, Total: sample})
+}
 
 // AddSum takes several samples, which all go into the batch of this time.
 func (s *Series) AddSum(at spec.Ticks, samples Sum) {
@@ -34,44 +49,66 @@ func (s *Series) AddSum(at spec.Ticks, samples Sum) {
 		return
 	}
 	s.Advance(at)
-	s.open.Count, s.open.Total = s.open.Count+samples.Count, s.open.Total+samples.Total
+
+	s.open = s.open.plus(samples)
 	if s.Interval == 0 && s.open.Count >= s.Size {
-		s.finish()
+		s.finishBatch()
 	}
 }
 
 // End returns the time at which the open batch ends, if batches go by Interval.
 func (s *Series) End() spec.Ticks { return s.Warmup + s.elapsed + s.Interval }
 
-// Advance says that no more samples come before this time, which may finish batches.
+// Advance says that no more samples come before this time. If batches go by Interval, it finishes
+// those that have ended by then.
 func (s *Series) Advance(to spec.Ticks) {
 	for s.Interval > 0 && to >= s.End() {
 		s.elapsed += s.Interval
-		s.finish()
+		s.finishBatch()
 	}
 }
 
-func (s *Series) finish() {
-	if s.Batches, s.open = append(s.Batches, s.open), (Sum{}); s.Follow > 0 && s.Interval > 0 {
-		s.adapt()
+func (s *Series) finishBatch() {
+	s.Batches = append(s.Batches, s.open)
+	s.open = Sum{}
+
+	if s.Follow > 0 && s.Interval > 0 {
+		s.adaptInterval()
 	}
-	if s.Most < 2 || len(s.Batches) < s.Most || len(s.Batches)%2 == 1 {
+	if s.Most >= 2 && len(s.Batches) >= s.Most && len(s.Batches)%2 == 0 {
+		s.joinNeighbours()
+	}
+}
+
+// adaptInterval sets the interval to the time that Size samples took in the latest batches. It stays
+// as it is if they were all empty.
+func (s *Series) adaptInterval() {
+	outdated := max(len(s.lengths)+1-s.Follow, 0)
+	s.lengths = append(s.lengths[outdated:], s.Interval)
+
+	latest := s.Batches[len(s.Batches)-len(s.lengths):]
+	samples := Reduce(latest...).Count
+	if samples <= 0 {
 		return
 	}
-	half := len(s.Batches) / 2
-	for i := range half {
-		s.Batches[i] = Reduce(s.Batches[2*i : 2*i+2]...)
+
+	var duration float64
+	for _, length := range s.lengths {
+		duration += float64(length)
 	}
-	s.Batches, s.Size, s.Interval, s.lengths = s.Batches[:half], 2*s.Size, 2*s.Interval, nil
+	interval := duration * float64(s.Size) / float64(samples)
+	s.Interval = spec.Ticks(min(max(interval, 1), float64(maxInterval)))
 }
 
-func (s *Series) adapt() {
-	s.lengths = append(s.lengths[max(len(s.lengths)+1-s.Follow, 0):], s.Interval)
-	var length float64
-	for _, l := range s.lengths {
-		length += float64(l)
+// joinNeighbours halves the number of batches, and doubles the length of those to come to match.
+func (s *Series) joinNeighbours() {
+	half := len(s.Batches) / 2
+	for i := range half {
+		s.Batches[i] = s.Batches[2*i].plus(s.Batches[2*i+1])
 	}
-	if count := Reduce(s.Batches[len(s.Batches)-len(s.lengths):]...).Count; count > 0 {
-		s.Interval = spec.Ticks(min(max(length*float64(s.Size)/float64(count), 1), float64(spec.MaxTicks/4)))
-	}
+	s.Batches = s.Batches[:half]
+
+	s.Size *= 2
+	s.Interval *= 2
+	s.lengths = nil
 }
