@@ -16,12 +16,13 @@ func Example() {
 	fleet := []*robot{{name: "a"}, {name: "b"}}
 	fleet[0].follows, fleet[1].follows = fleet[1], fleet[0]
 
-	var restored []*robot
 	data, err := snapshot.Marshal(&fleet)
-	if err == nil {
-		err = snapshot.Unmarshal(data, &restored)
-	}
 	if err != nil {
+		log.Fatal(err)
+	}
+
+	var restored []*robot
+	if err := snapshot.Unmarshal(data, &restored); err != nil {
 		log.Fatal(err)
 	}
 	fmt.Println(restored[0].follows.name, restored[1].follows == restored[0])

@@ -60,16 +60,34 @@ type world struct {
 var examples = []any{&robot{}, robot{}, &rand.PCG{}}
 
 func newWorld() *world {
-	w := &world{Robots: make([]robot, 3), Orders: list.New(), Bytes: []byte("abc"), Empty: []int{}, Marks: make([]struct{}, 2)}
-	w.Self, w.Focus, w.Front, w.Back = w, &w.Robots[1].Pose[2], w.Robots[:2], w.Robots[1:]
+	w := &world{
+		Robots:  make([]robot, 3),
+		Orders:  list.New(),
+		Bytes:   []byte("abc"),
+		Empty:   []int{},
+		Marks:   make([]struct{}, 2),
+		Started: time.Date(2019, 6, 14, 1, 2, 3, 4, time.UTC),
+		Budget:  big.NewInt(-1 << 30),
+		Random:  rand.NewPCG(1, 2),
+	}
+	w.Self = w
+	w.Focus = &w.Robots[1].Pose[2]
+	w.Front, w.Back = w.Robots[:2], w.Robots[1:]
 	w.Directory = map[string]*robot{"a": &w.Robots[0], "b": &w.Robots[1], "none": nil}
 	for i := range w.Robots {
-		w.Robots[i] = robot{name: "箱" + string(rune('a'+i)), Pose: [3]float64{float64(i), math.Inf(-1), 0.1}, Leader: &w.Robots[(i+1)%3], Peers: w.Directory}
+		w.Robots[i] = robot{
+			name:   "箱" + string(rune('a'+i)),
+			Pose:   [3]float64{float64(i), math.Inf(-1), 0.1},
+			Leader: &w.Robots[(i+1)%3],
+			Peers:  w.Directory,
+		}
 		w.Orders.PushBack(&w.Robots[i])
 	}
 	w.Extras = map[any]any{&w.Robots[2]: robot{Leader: &w.Robots[0]}}
-	w.Small.I, w.Small.U, w.Small.C, w.Small.B = -128, math.MaxUint64, 1+2i, true
-	w.Started, w.Budget, w.Random = time.Date(2019, 6, 14, 1, 2, 3, 4, time.UTC), big.NewInt(-1<<30), rand.NewPCG(1, 2)
+	w.Small.I = -128
+	w.Small.U = math.MaxUint64
+	w.Small.C = 1 + 2i
+	w.Small.B = true
 	return w
 }
 
@@ -92,13 +110,15 @@ func requireSameWorld(t *testing.T, w *world) {
 		}
 	}
 	delete(w.Directory, "new")
-	if w.Extras, want.Extras = nil, nil; !reflect.DeepEqual(w, want) {
+	w.Extras, want.Extras = nil, nil
+	if !reflect.DeepEqual(w, want) {
 		t.Errorf("got %+v\nwant %+v", w, want)
 	}
 }
 
 func TestSharedAndCyclicReferencesAreKept(t *testing.T) {
-	original, path := newWorld(), filepath.Join(t.TempDir(), "world")
+	path := filepath.Join(t.TempDir(), "world")
+	original := newWorld()
 	original.Cache = func() {}
 	must.Do(snapshot.Save(path, original, examples...))
 	var restored world
@@ -152,7 +172,8 @@ func TestAnyGraphKeepsItsShape(t *testing.T) {
 		}
 		for _, pool := range g.Pools {
 			for i := range pool {
-				pool[i], g.Entry = vertex{Next: &window()[0], Window: window(), Number: &window()[0].Value}, &window()[0]
+				pool[i] = vertex{Next: &window()[0], Window: window(), Number: &window()[0].Value}
+				g.Entry = &window()[0]
 			}
 		}
 		must.Do(snapshot.Unmarshal(must.Get(snapshot.Marshal(&g)), &restored))
@@ -184,8 +205,12 @@ func TestFieldsMayBeAddedAndReorderedButNotLost(t *testing.T) {
 	if err := snapshot.Unmarshal(data, &wider); err != nil || wider.A != 1 || wider.B != 2 {
 		t.Errorf("got %+v, %v", wider, err)
 	}
-	for want, into := range map[string]any{`a field "B"`: &struct{ A int }{}, "a int where the program has string": &struct{ A, B string }{}} {
-		if err := snapshot.Unmarshal(data, into); !errors.Is(err, snapshot.ErrMismatch) || !strings.Contains(err.Error(), want) {
+	for want, into := range map[string]any{
+		`a field "B"`:                        &struct{ A int }{},
+		"a int where the program has string": &struct{ A, B string }{},
+	} {
+		err := snapshot.Unmarshal(data, into)
+		if !errors.Is(err, snapshot.ErrMismatch) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -230,7 +255,8 @@ func TestDamageIsRefusedByName(t *testing.T) {
 			t.Fatalf("flipped at %d: %v", i, err)
 		}
 	}
-	if err := snapshot.Load("snapshot.go", &world{}); err == nil || err.Error() != "snapshot.go: this is not a takt snapshot" {
+	err := snapshot.Load("snapshot.go", &world{})
+	if err == nil || err.Error() != "snapshot.go: this is not a takt snapshot" {
 		t.Errorf("got %v", err)
 	}
 }
@@ -247,8 +273,10 @@ func TestAClaimedLengthCannotCauseAHugeAllocation(t *testing.T) {
 		runtime.ReadMemStats(&before)
 		const slice, allocates, id = byte(reflect.Slice), 2, 2
 		err := snapshot.Unmarshal(framed(binary.AppendUvarint([]byte{slice, allocates, id}, count)), new([]int64))
-		if runtime.ReadMemStats(&after); err == nil || !strings.Contains(err.Error(), "too few bytes") || after.TotalAlloc-before.TotalAlloc > 1<<20 {
-			t.Errorf("%d values: %v, after %d bytes", count, err, after.TotalAlloc-before.TotalAlloc)
+		runtime.ReadMemStats(&after)
+		allocated := after.TotalAlloc - before.TotalAlloc
+		if err == nil || !strings.Contains(err.Error(), "too few bytes") || allocated > 1<<20 {
+			t.Errorf("%d values: %v, after %d bytes", count, err, allocated)
 		}
 	}
 }
@@ -258,7 +286,8 @@ func FuzzUnmarshal(f *testing.F) {
 	f.Add(data[18 : len(data)-8])
 	f.Fuzz(func(t *testing.T, values []byte) {
 		var w world
-		if err := snapshot.Unmarshal(framed(values), &w, examples...); err != nil && !errors.Is(err, snapshot.ErrMismatch) {
+		err := snapshot.Unmarshal(framed(values), &w, examples...)
+		if err != nil && !errors.Is(err, snapshot.ErrMismatch) {
 			t.Fatal(err)
 		}
 	})
@@ -287,13 +316,15 @@ func TestLargeFieldsThatAreLeftOutStillLoad(t *testing.T) {
 		Scratch [4096]byte `snapshot:"-"`
 	}
 	var restored []item
-	if err := snapshot.Unmarshal(must.Get(snapshot.Marshal(new(make([]item, 1000)))), &restored); err != nil || len(restored) != 1000 {
+	data := must.Get(snapshot.Marshal(new(make([]item, 1000))))
+	if err := snapshot.Unmarshal(data, &restored); err != nil || len(restored) != 1000 {
 		t.Errorf("%d items, with error %v", len(restored), err)
 	}
 }
 
 func TestTimesKeepTheirZone(t *testing.T) {
-	for _, zone := range []*time.Location{must.Get(time.LoadLocation("Europe/Berlin")), time.UTC, time.FixedZone("ship", 5400)} {
+	berlin := must.Get(time.LoadLocation("Europe/Berlin"))
+	for _, zone := range []*time.Location{berlin, time.UTC, time.FixedZone("ship", 5400)} {
 		var restored time.Time
 		winter := time.Date(2024, 1, 1, 12, 0, 0, 0, zone)
 		must.Do(snapshot.Unmarshal(must.Get(snapshot.Marshal(&winter)), &restored))
