@@ -13,7 +13,8 @@ import (
 type sums = []batchmeans.Sum
 
 func TestTheIntervalIsStudents(t *testing.T) {
-	// The means 1, 2, 3, 4, 5 have the standard error 0.7071, and t is 2.1318 for 4 degrees of freedom.
+	// The means 1, 2, 3, 4, 5 have the standard error 0.7071, and t is 2.1318 for 4 degrees of
+	// freedom.
 	e := batchmeans.Of(sums{{6, 6}, {1, 2}, {}, {1, 3}, {1, 4}, {1, 5}}, 0.9)
 	if e.Mean != 2 || e.MeanOfBatches != 3 || e.Batches != 5 {
 		t.Errorf("the means are wrong: %+v", e)

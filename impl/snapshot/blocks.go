@@ -10,18 +10,19 @@ import (
 
 // block is memory that is stored as a whole: count values of one type, side by side.
 //
-// References can overlap. Two slices may share part of an array, and a pointer may lead to one field
-// of a struct that another pointer leads to. If the target of each were stored by itself, the restored
-// values would be separate copies, and a write through one would no longer show through the other.
-// So before anything is written, a survey finds the target of every reference, and merges those that
-// overlap into disjoint blocks. Every pointer and slice then refers to a place in exactly one block.
-// The place is stored as an index and a path of field names, and not as an offset in bytes, so it stays
-// right in a program that lays out its structs differently.
+// References can overlap. Two slices may share part of an array, and a pointer may lead to one
+// field of a struct that another pointer leads to. If the target of each were stored by itself, the
+// restored values would be separate copies, and a write through one would no longer show through
+// the other. So before anything is written, a survey finds the target of every reference, and
+// merges those that overlap into disjoint blocks. Every pointer and slice then refers to a place in
+// exactly one block. The place is stored as an index and a path of field names, and not as an
+// offset in bytes, so it stays right in a program that lays out its structs differently.
 type block struct {
 	start unsafe.Pointer
 	elem  reflect.Type
 	count int
-	// id numbers the blocks from 1, in the order in which they are first mentioned. It is 0 until then.
+	// id numbers the blocks from 1, in the order in which they are first mentioned. It is 0 until
+	// then.
 	id int
 	// allocated reports that the decoder has the block, or has been told to allocate it.
 	allocated bool
@@ -77,8 +78,8 @@ func merge(targets []block) []*block {
 }
 
 // compareTargets orders targets by address. Of two that start together, the one with the enclosing
-// type comes first, and so becomes the block. That is the larger type or, as with a struct and its only
-// field, the one that is nested more deeply.
+// type comes first, and so becomes the block. That is the larger type or, as with a struct and its
+// only field, the one that is nested more deeply.
 func compareTargets(a, b block) int {
 	return cmp.Or(
 		cmp.Compare(a.address(), b.address()),

@@ -11,13 +11,15 @@ import (
 
 // decoder reads values as format.go describes them. Its methods mirror those of the encoder.
 //
-// It trusts nothing in its input: every index is checked, and every block, map and interface is charged
-// to a budget before it is allocated. It keeps its first error, and reads only zeros and empty texts
-// after that. So its methods need not check each read, but only before they act on what they have read.
+// It trusts nothing in its input: every index is checked, and every block, map and interface is
+// charged to a budget before it is allocated. It keeps its first error, and reads only zeros and
+// empty texts after that. So its methods need not check each read, but only before they act on what
+// they have read.
 //
-// Some work has to wait until all is read. A reference may come before the one that allocates its block,
-// so it can be linked only later. A value is copied when it is put into an interface or a map, so that
-// must wait for the links inside it. Maps come last, because their keys and values may hold interfaces.
+// Some work has to wait until all is read. A reference may come before the one that allocates its
+// block, so it can be linked only later. A value is copied when it is put into an interface or a
+// map, so that must wait for the links inside it. Maps come last, because their keys and values may
+// hold interfaces.
 type decoder struct {
 	// in is what is left to read.
 	in  []byte
@@ -93,11 +95,11 @@ func (d *decoder) readQueued() {
 	}
 }
 
-// require fails the decoder unless ok holds, and reports whether all is well so far. The format and its
-// arguments say what the snapshot has that it should not.
+// require fails the decoder unless ok holds, and reports whether all is well so far. The format and
+// its arguments say what the snapshot has that it should not.
 //
-// The error is always an ErrMismatch. The checksum was right, so the snapshot is as it was written, and
-// whatever is wrong comes from reading it into other types.
+// The error is always an ErrMismatch. The checksum was right, so the snapshot is as it was written,
+// and whatever is wrong comes from reading it into other types.
 func (d *decoder) require(ok bool, format string, args ...any) bool {
 	if !ok && d.err == nil {
 		d.err = fmt.Errorf("%w: it has %s", ErrMismatch, fmt.Sprintf(format, args...))
@@ -155,8 +157,9 @@ func (d *decoder) readFloat() float64 {
 	return math.Float64frombits(binary.BigEndian.Uint64(data))
 }
 
-// describe accounts for one value of type t in the schema. If this is the first, it reads a description
-// and checks t against it. It returns the fields of a struct that the snapshot has, in their order there.
+// describe accounts for one value of type t in the schema. If this is the first, it reads a
+// description and checks t against it. It returns the fields of a struct that the snapshot has, in
+// their order there.
 func (d *decoder) describe(t reflect.Type) []int {
 	fields, known := d.schema.meet(t)
 	if known {
@@ -187,8 +190,8 @@ func (d *decoder) readFieldNames(t reflect.Type) []int {
 	return fields
 }
 
-// fieldNamed returns the index of the stored field of t that has this name, or fails the decoder. A field
-// that is promoted from an embedded struct does not count.
+// fieldNamed returns the index of the stored field of t that has this name, or fails the decoder. A
+// field that is promoted from an embedded struct does not count.
 func (d *decoder) fieldNamed(t reflect.Type, name string) int {
 	f, found := t.FieldByName(name)
 	isStored := found && len(f.Index) == 1 && isKept(f) && t != timeType
@@ -260,8 +263,8 @@ func (d *decoder) readElements(list reflect.Value) {
 	}
 }
 
-// readTime returns a time in its named zone, if this machine knows that zone and agrees on the offset
-// there. Otherwise the time gets a fixed zone with the stored name and offset.
+// readTime returns a time in its named zone, if this machine knows that zone and agrees on the
+// offset there. Otherwise the time gets a fixed zone with the stored name and offset.
 func (d *decoder) readTime() time.Time {
 	var t time.Time
 	length := d.readNumber()

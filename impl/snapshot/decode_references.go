@@ -73,8 +73,8 @@ func (d *decoder) queueBlock(id uint64, values reflect.Value) {
 	d.queue = append(d.queue, values)
 }
 
-// readPlace reads a place in the block with this id, and links v to it: at once if the block exists, and
-// otherwise when all has been read.
+// readPlace reads a place in the block with this id, and links v to it: at once if the block
+// exists, and otherwise when all has been read.
 func (d *decoder) readPlace(v reflect.Value, id uint64) {
 	p := place{block: id, index: d.readNumber()}
 	for d.readNumber() != pathEnd {
@@ -115,7 +115,8 @@ func (d *decoder) link(v reflect.Value, p place) {
 // location is a place in the restored memory.
 type location struct {
 	value reflect.Value
-	// list is the block or array that has the value at index. It is the zero Value for a struct's field.
+	// list is the block or array that has the value at index. It is the zero Value for a struct's
+	// field.
 	list  reflect.Value
 	index int
 }

@@ -13,8 +13,8 @@
 //   - A struct's fields are matched by name, so a later program may add or reorder some.
 //   - A field tagged `snapshot:"-"` is left out.
 //   - Channels, functions and unsafe pointers must be nil or left out.
-//   - The types of values in interfaces, other than the predeclared ones, must be named by example in
-//     both directions.
+//   - The types of values in interfaces, other than the predeclared ones, must be named by example
+//     in both directions.
 //   - A restored slice has no spare capacity.
 //   - A time keeps its zone if the reading machine knows it, and otherwise its offset.
 //

@@ -100,8 +100,8 @@ func (e *encoder) checkAllocated() error {
 	return nil
 }
 
-// writePadding lengthens values of this size until the decoder's budget is twice their cost. The other
-// half is for what the encoder does not count, and for structs that grow in a later program.
+// writePadding lengthens values of this size until the decoder's budget is twice their cost. The
+// other half is for what the encoder does not count, and for structs that grow in a later program.
 func (e *encoder) writePadding(size int) {
 	needed := e.cost / (budgetPerByte / 2)
 	missing := max(needed-size, 0)
@@ -134,8 +134,8 @@ func (e *encoder) writeText(s string) {
 	e.out = append(e.out, s...)
 }
 
-// describe accounts for one value of type t in the schema, and writes the description of t if this is
-// the first. It returns the stored fields of a struct.
+// describe accounts for one value of type t in the schema, and writes the description of t if this
+// is the first. It returns the stored fields of a struct.
 func (e *encoder) describe(t reflect.Type) []int {
 	fields, known := e.schema.meet(t)
 	if known {

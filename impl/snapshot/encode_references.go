@@ -37,9 +37,9 @@ func (e *encoder) writeReference(v reflect.Value) error {
 	return nil
 }
 
-// writeBlockID writes the form and the block of a reference to values of type elem. The decoder learns
-// a block's type from the reference that allocates it. So that is the first reference to whole values of
-// the block, and never one to a part of a value.
+// writeBlockID writes the form and the block of a reference to values of type elem. The decoder
+// learns a block's type from the reference that allocates it. So that is the first reference to
+// whole values of the block, and never one to a part of a value.
 func (e *encoder) writeBlockID(b *block, elem reflect.Type) {
 	e.mention(b)
 	if b.allocated || b.elem != elem {

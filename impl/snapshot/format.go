@@ -4,11 +4,11 @@ package snapshot
 // must agree on. Files in this format exist, so any change to it needs a new version.
 //
 // The encoder and the decoder walk the same graph in the same order, each led by its own program's
-// types. So a value needs no tag, and only the first value of each type is preceded by a description
-// of that type (see schema.go). Neither follows a pointer, slice or map when it meets one. It handles
-// a short reference, and if the memory referred to (a block, see blocks.go, or a map) is new, it puts
-// that on a queue. Each block and map is therefore stored once, which keeps what was shared, ends
-// cycles, and needs no deep recursion for a long list.
+// types. So a value needs no tag, and only the first value of each type is preceded by a
+// description of that type (see schema.go). Neither follows a pointer, slice or map when it meets
+// one. It handles a short reference, and if the memory referred to (a block, see blocks.go, or a
+// map) is new, it puts that on a queue. Each block and map is therefore stored once, which keeps
+// what was shared, ends cycles, and needs no deep recursion for a long list.
 //
 // A number is a varint, and a text is a length and bytes. The values of a snapshot are:
 //
@@ -39,11 +39,11 @@ const (
 	formNil = iota
 	// formEmpty refers to no memory: it is an empty slice, or refers to values of size 0.
 	formEmpty
-	// formAllocates is followed by a block's id, the number of values in that block, and a place in it.
-	// It has the decoder allocate the block, with the type that this reference refers to.
+	// formAllocates is followed by a block's id, the number of values in that block, and a place in
+	// it. It has the decoder allocate the block, with the type that this reference refers to.
 	formAllocates
-	// formRefers is followed by a block's id and a place in it. The block is allocated elsewhere, which
-	// may be later in the snapshot.
+	// formRefers is followed by a block's id and a place in it. The block is allocated elsewhere,
+	// which may be later in the snapshot.
 	formRefers
 )
 
@@ -68,9 +68,10 @@ const (
 // without end and without a reference, and so the only way to make the recursion deep.
 const maxDepth = 1000
 
-// The decoder has a budget of memory, so that a few bytes which claim a huge block cannot exhaust the
-// machine. An honest snapshot can be far smaller than its values too, if large fields are left out. So
-// the encoder adds up what the decoder will allocate, and pads the snapshot until the budget covers it.
+// The decoder has a budget of memory, so that a few bytes which claim a huge block cannot exhaust
+// the machine. An honest snapshot can be far smaller than its values too, if large fields are left
+// out. So the encoder adds up what the decoder will allocate, and pads the snapshot until the
+// budget covers it.
 const (
 	// budgetPerByte is how many bytes the decoder may allocate for each byte of the values.
 	budgetPerByte = 256

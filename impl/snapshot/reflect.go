@@ -30,8 +30,8 @@ func keptFields(t reflect.Type) []int {
 	return kept
 }
 
-// field returns a field of an addressable struct. The result can be read and set even if the field is
-// unexported, because it is made anew from the field's address.
+// field returns a field of an addressable struct. The result can be read and set even if the field
+// is unexported, because it is made anew from the field's address.
 func field(v reflect.Value, i int) reflect.Value {
 	f := v.Field(i)
 	return reflect.NewAt(f.Type(), f.Addr().UnsafePointer()).Elem()

@@ -5,13 +5,13 @@ import "reflect"
 // schema has the types that a snapshot has described so far.
 //
 // A type is described once, just before its first value: by its kind and, for an array, its length
-// or, for a struct, the names of its stored fields. No mark says that a description comes. The decoder
-// expects one whenever it meets a type that is new to it, which works as long as both programs agree
-// on which values have the same type. If a later program splits one type into two, or joins two, its
-// decoder takes a value for a description or the reverse, and may read plausible nonsense. To catch
-// that, both sides number the types in the order of their descriptions, and fold the type number of
-// every value into a sum. The snapshot ends with the encoder's sum, and is refused if the decoder's
-// differs.
+// or, for a struct, the names of its stored fields. No mark says that a description comes. The
+// decoder expects one whenever it meets a type that is new to it, which works as long as both
+// programs agree on which values have the same type. If a later program splits one type into two,
+// or joins two, its decoder takes a value for a description or the reverse, and may read plausible
+// nonsense. To catch that, both sides number the types in the order of their descriptions, and fold
+// the type number of every value into a sum. The snapshot ends with the encoder's sum, and is
+// refused if the decoder's differs.
 type schema struct {
 	types map[reflect.Type]description
 	sum   uint64

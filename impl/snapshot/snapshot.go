@@ -88,8 +88,8 @@ func load(path string, root any, examples []any) error {
 	return Unmarshal(data, root, examples...)
 }
 
-// readFile returns the contents of a snapshot file. It checks the header before it reads the rest, so
-// that a wrong file of any size costs nothing.
+// readFile returns the contents of a snapshot file. It checks the header before it reads the rest,
+// so that a wrong file of any size costs nothing.
 func readFile(path string) ([]byte, error) {
 	f, err := os.Open(path)
 	if err != nil {

@@ -20,8 +20,8 @@ type survey struct {
 	depth int
 }
 
-// targetsOf returns the targets of root, and of all references that it leads to. They may overlap, but
-// none has size 0.
+// targetsOf returns the targets of root, and of all references that it leads to. They may overlap,
+// but none has size 0.
 func targetsOf(root reflect.Value) []block {
 	s := survey{
 		seenTargets: map[block]bool{},

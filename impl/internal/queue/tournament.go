@@ -40,8 +40,8 @@ func (t *Tournament) Set(id int, key int64) {
 		rival := nodes[at^1]
 		tieBreak := int64(at & 1)
 
-		// Who wins is too even for the processor to predict, so a mask selects the winner in place of
-		// a branch. The compiler turns this if into a conditional move.
+		// Who wins is too even for the processor to predict, so a mask selects the winner in place
+		// of a branch. The compiler turns this if into a conditional move.
 		var rivalWins int64
 		if rival.key-tieBreak < key {
 			rivalWins = -1 // All bits are set.
