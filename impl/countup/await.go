@@ -1,58 +1,57 @@
 package countup
 
+// This file parks the goroutines whose members cannot advance, and wakes them.
+//
+// Before a goroutine sleeps, it leaves a request with whoever is in its way. A member that is held
+// by its core enters the time that it needs in the core's parked queue, and each step of the core
+// wakes just those whose time has come. A core that is held by its members sets its waiting flag,
+// and the change of its floor that frees it wakes it.
+//
+// No wake-up is lost, for two reasons. The request is left under the same locks under which the
+// obstacle was seen, so the step that removes the obstacle is sure to find it. And a wake-up that
+// comes before the goroutine has gone to sleep is kept for it. Without either, a goroutine could
+// sleep for ever although its member is free to step. A wake-up too many does no harm, since
+// whoever wakes looks at the obstacle again. So a goroutine that gives up need not withdraw its
+// request.
+
 import (
 	"context"
-	"fmt"
-	"slices"
-	"strings"
 
+	"github.com/taktsim/takt/impl/internal/queue"
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
 )
 
-// sleeper parks the goroutines that await one member. Only the one that has the
-// turn is woken; a wake-up that finds no one is kept for the next.
-type sleeper struct{ turn, bell chan struct{} }
-
-func (s *sleeper) wake() {
-	select {
-	case s.bell <- struct{}{}:
-	default:
-	}
-}
-
-// Await blocks until the clock can advance, advances it, and returns its new time.
-// It parks the goroutine while it waits.
+// Await blocks until the clock can advance, advances it, and returns its new time. It parks the
+// goroutine while it waits. Several goroutines may await one member, and each takes one step.
 //
-// If ctx ends first, the error is a [*Stall] that wraps ctx's. Await keeps waiting
-// even in a deadlock, since an asset that leaves can end one.
+// If ctx ends first, the error is a [*Stall] that wraps ctx's, or just ctx's if no one is in the
+// way by then. Await keeps waiting even in a deadlock, since an asset that leaves can end one. It
+// returns [ErrLeft] if m has left, and [spec.ErrOverflow] if the root has reached the end of time.
 func (m *Member) Await(ctx context.Context) (spec.Ticks, error) {
 	hasTurn := false
 	for ctx.Err() == nil {
 		now, obstacle, sleeper := m.advanceOrPark()
 		switch obstacle {
-		case nothing:
+		case noObstacle:
 			return now, nil
-		case havingLeft:
+		case hasLeft:
 			return now, ErrLeft
-		case endOfTime:
+		case atEndOfTime:
 			return now, spec.ErrOverflow
-		case itsCore, itsMembers:
 		}
-		awaited, turn := sleeper.bell, sleeper.turn
+
 		if hasTurn {
-			turn = nil
-		} else {
-			awaited = nil
+			sleeper.sleep(ctx)
+			continue
 		}
-		select {
-		case <-awaited:
-		case turn <- struct{}{}:
-			hasTurn = true
-			defer func() { <-sleeper.turn }()
-		case <-ctx.Done():
+		// The goroutine that had the turn may have used up the wake-up, so the loop looks again
+		// before this one sleeps.
+		hasTurn = sleeper.takeTurn(ctx)
+		if hasTurn {
+			defer sleeper.endTurn()
 		}
 	}
+
 	if stall := m.Stall(); stall != nil {
 		stall.err = ctx.Err()
 		return m.Time(), stall
@@ -60,101 +59,86 @@ func (m *Member) Await(ctx context.Context) (spec.Ticks, error) {
 	return m.Time(), ctx.Err()
 }
 
-// advanceOrPark advances m, or else asks whoever is in the way to wake it.
+// advanceOrPark advances m, or else asks whoever is in the way to wake it. It returns m's clock, the
+// obstacle that it found, and the sleeper to wait on if it found one.
 func (m *Member) advanceOrPark() (spec.Ticks, obstacle, *sleeper) {
 	m.lock()
 	defer m.unlock()
+
 	obstacle := m.obstacle()
-	if m.sleeper == nil && obstacle != nothing {
-		m.sleeper = &sleeper{turn: make(chan struct{}, 1), bell: make(chan struct{}, 1)}
+	if obstacle != noObstacle && m.sleeper == nil {
+		m.sleeper = newSleeper()
 	}
+
 	switch obstacle {
-	case nothing:
+	case noObstacle:
 		m.advance()
-	case itsCore:
-		m.parent.parked.Set(int(m.slot), int64(m.clock+m.stride))
-	case itsMembers:
+	case heldByCore:
+		needed := m.clock + m.minStep
+		m.parent.parked.Set(int(m.slot), int64(needed))
+	case heldByMembers:
 		m.leads.waiting = true
-	case havingLeft, endOfTime:
 	}
 	return m.clock, obstacle, m.sleeper
 }
 
-// Stall says why a member cannot advance.
-type Stall struct {
-	// Chain starts with the stalled member. Each one in it waits for the next.
-	Chain []string
-	// Cause is the last of Chain. It could advance, but has not; or, in a Deadlock,
-	// it is in Chain twice.
-	Cause    string
-	Deadlock bool
-
-	err error
-}
-
-func (s *Stall) Error() string {
-	text := strings.Join(s.Chain, " waits for ")
-	if s.Deadlock {
-		text = "deadlock: " + text
-	} else {
-		text += ", which has not taken its step"
-	}
-	if s.err != nil {
-		return fmt.Sprintf("%s: %v", text, s.err)
-	}
-	return text
-}
-
-func (s *Stall) Unwrap() error { return s.err }
-
-// Stall returns why m cannot advance, or nil if no one is in its way. While others
-// move, each link of the chain is true when it is looked at.
-func (m *Member) Stall() *Stall {
-	chain, deadlock := m.waits(nil)
-	if len(chain) == 1 {
-		return nil
-	}
-	stall := &Stall{Cause: chain[len(chain)-1].Name(), Deadlock: deadlock}
-	for _, member := range chain {
-		stall.Chain = append(stall.Chain, member.Name())
-	}
-	return stall
-}
-
-// waits appends m and those that it waits for to chain, which must be empty.
-func (m *Member) waits(chain []*Member) (_ []*Member, deadlock bool) {
-	for ; m != nil; m = m.blocker() {
-		if chain = append(chain, m); slices.Index(chain, m) < len(chain)-1 {
-			// The members of a circle stay blocked, unless it was only glimpsed as they moved.
-			circle := chain[slices.Index(chain, m):]
-			return chain, !slices.ContainsFunc(circle, func(member *Member) bool { return member.blocker() == nil })
+// wakeMembers wakes the parked members that the core's time lets advance.
+func (c *core) wakeMembers() {
+	for {
+		slot, needed := c.parked.Min()
+		if spec.Ticks(needed) > c.self.clock {
+			return
 		}
+		c.unpark(c.members[slot])
 	}
-	return chain, false
 }
 
-// blocker returns the one that m waits for, or nil.
-func (m *Member) blocker() *Member {
-	m.lock()
-	var blocker *Member
-	obstacle := m.obstacle()
-	switch obstacle {
-	case itsCore:
-		blocker = m.parent.self
-	case itsMembers:
-		blocker = m.leads.slowest()
+// unpark withdraws the request of a member, if it has one, and wakes it.
+func (c *core) unpark(m *Member) {
+	if m.sleeper != nil {
+		c.parked.Set(int(m.slot), queue.Inactive)
+		m.sleeper.wake()
 	}
-	m.unlock()
-	// A tail stands for a clock further down.
-	for obstacle == itsMembers && m.tree.rules.Report == scenario.Tail && blocker.leads != nil {
-		c := blocker.leads
-		c.mu.Lock()
-		if c.floor() >= blocker.clock {
-			obstacle = nothing
-		} else {
-			blocker = c.slowest()
-		}
-		c.mu.Unlock()
+}
+
+// sleeper parks the goroutines that await one member. A member has only one request, and gets one
+// wake-up for it. So only the goroutine that has the turn sleeps, and the others queue for the
+// turn.
+type sleeper struct {
+	// turn holds a token while a goroutine has the turn.
+	turn chan struct{}
+	// wakeup holds a token from a wake-up until a goroutine takes it.
+	wakeup chan struct{}
+}
+
+func newSleeper() *sleeper {
+	return &sleeper{turn: make(chan struct{}, 1), wakeup: make(chan struct{}, 1)}
+}
+
+// takeTurn waits for the turn. It returns false if ctx ends first.
+func (s *sleeper) takeTurn(ctx context.Context) bool {
+	select {
+	case s.turn <- struct{}{}:
+		return true
+	case <-ctx.Done():
+		return false
 	}
-	return blocker
+}
+
+func (s *sleeper) endTurn() { <-s.turn }
+
+// sleep waits for a wake-up, or for the end of ctx.
+func (s *sleeper) sleep(ctx context.Context) {
+	select {
+	case <-s.wakeup:
+	case <-ctx.Done():
+	}
+}
+
+// wake ends the current sleep, or else the next. It never blocks.
+func (s *sleeper) wake() {
+	select {
+	case s.wakeup <- struct{}{}:
+	default:
+	}
 }

@@ -19,13 +19,15 @@ import (
 	"github.com/taktsim/takt/impl/countup"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 	"github.com/taktsim/takt/test/must"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-func setupOf(settings string) *scenario.Countup {
-	return must.Get(scenario.Read("test", strings.NewReader("{protocol: countup, "+settings+"}"))).Setup.(*scenario.Countup)
+func setupOf(settings string) *setups.Countup {
+	file := strings.NewReader("{protocol: countup, " + settings + "}")
+	return must.Get(scenario.Read("test", file)).Setup.(*setups.Countup)
 }
 
 // synctest.Wait returns only when every goroutine is parked, so a spinning Await would hang it.
@@ -37,7 +39,8 @@ func TestAwaitParksUntilItIsItsTurn(t *testing.T) {
 			waiters.Go(func() { must.Get(tree.Member("a").Await(t.Context())) })
 		}
 		for _, want := range []spec.Ticks{0, 2, 3} {
-			if synctest.Wait(); tree.Member("a").Time() != want {
+			synctest.Wait()
+			if tree.Member("a").Time() != want {
 				t.Fatalf("a is at %d, want %d", tree.Member("a").Time(), want)
 			}
 			tree.Root().Countup()
@@ -57,7 +60,10 @@ func TestAStalledAwaitNamesTheCause(t *testing.T) {
 		defer cancel()
 		_, err := tree.Member("a").Await(ctx)
 		stall, _ := errors.AsType[*countup.Stall](err)
-		if !errors.Is(err, context.DeadlineExceeded) || stall.Cause != "arm" || stall.Deadlock || !slices.Equal(stall.Chain, []string{"a", "core", "arm"}) {
+		if !errors.Is(err, context.DeadlineExceeded) {
+			t.Fatalf("got %v", err)
+		}
+		if stall.Cause != "arm" || stall.Deadlock || !slices.Equal(stall.Chain, []string{"a", "core", "arm"}) {
 			t.Errorf("got %v", err)
 		}
 	})
@@ -81,7 +87,8 @@ func TestLeavingEndsADeadlockAndWakesEveryone(t *testing.T) {
 		synctest.Wait()
 		must.Do(asset.Leave())
 		waiters.Wait()
-		if again := must.Get(tree.Root().Join("a", 1)); again.Time() != 8 || asset.Time() != 0 || asset.Leave() == nil || tree.Member("a") != again {
+		again := must.Get(tree.Root().Join("a", 1))
+		if again.Time() != 8 || asset.Time() != 0 || asset.Leave() == nil || tree.Member("a") != again {
 			t.Errorf("the new a is at %d, and the old at %d", again.Time(), asset.Time())
 		}
 	})
@@ -91,14 +98,18 @@ func TestMisuseIsAnError(t *testing.T) {
 	setup := setupOf("core: {step: 1, max_delay: 2, assets: [{name: a, step: 1}]}")
 	tree := must.Get(countup.New(setup))
 	second := func(_ any, err error) error { return err }
+	restore := func(clocks ...spec.Ticks) (*countup.Tree, error) {
+		return countup.Restore(countup.State{Setup: *setup, Clocks: clocks})
+	}
+	atEndOfTime := must.Get(restore(spec.MaxTicks, spec.MaxTicks))
 	for want, err := range map[string]error{
 		"is taken":             second(tree.Root().Join("a", 1)),
 		"from 1 to 2^60":       second(tree.Root().Join("b", 0)),
 		"only a core":          second(tree.Member("a").Join("b", 1)),
 		"only an asset":        tree.Root().Leave(),
-		`no run has "a" at 5`:  second(countup.Restore(countup.State{Setup: *setup, Clocks: []spec.Ticks{4, 5}})),
-		"one clock for each":   second(countup.Restore(countup.State{Setup: *setup})),
-		"a clock would pass 2": second(must.Get(countup.Restore(countup.State{Setup: *setup, Clocks: []spec.Ticks{spec.MaxTicks, spec.MaxTicks}})).Root().Await(t.Context())),
+		`no run has "a" at 5`:  second(restore(4, 5)),
+		"one clock for each":   second(restore()),
+		"a clock would pass 2": second(atEndOfTime.Root().Await(t.Context())),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -112,13 +123,17 @@ func TestTheSlowestSimulatorSetsThePaceAndIsBlamed(t *testing.T) {
 	must.Do(sim.Run(t.Context(), 10_000))
 	s := sim.State()
 	// The root is at 10,000 once slow has taken 997 steps, and counts up 5 later.
-	if slow := s.Tallies[2]; s.Wall != 997*40+5 || slow.MaxLag != 30 || slow.Retained != 0 || slow.HeldOthers < (s.Tallies[0].Retained+s.Tallies[1].Retained)*9/10 {
+	const wantWall = 997*40 + 5
+	slow := s.Tallies[2]
+	othersRetained := s.Tallies[0].Retained + s.Tallies[1].Retained
+	if s.Wall != wantWall || slow.MaxLag != 30 || slow.Retained != 0 || slow.HeldOthers < othersRetained*9/10 {
 		t.Errorf("got %+v", s)
 	}
 }
 
 func TestASimulationDependsOnItsSeedAndNotOnItsPauses(t *testing.T) {
-	setup := setupOf("jitter: 30%, core: {step: 3, max_delay: 9, assets: [{step: 1}, {step: 5}], federates: [{step: 2, max_delay: 6, assets: [{step: 4}]}]}")
+	setup := setupOf(`jitter: 30%, core: {step: 3, max_delay: 9, assets: [{step: 1}, {step: 5}],
+	  federates: [{step: 2, max_delay: 6, assets: [{step: 4}]}]}`)
 	run := func(seed uint64, pause spec.Ticks) countup.SimulationState {
 		sim := must.Get(countup.NewSimulation(setup, seed))
 		for until := pause; until <= 3000; until += pause {
@@ -135,13 +150,16 @@ func TestASimulationDependsOnItsSeedAndNotOnItsPauses(t *testing.T) {
 
 // crowd returns the members of a flat tree, in the order of one round of countups.
 func crowd(assets int, shuffled bool) []*countup.Member {
-	tree := must.Get(countup.New(setupOf(fmt.Sprintf("core: {step: 1, max_delay: 4, assets: [{name: a, step: 1, count: %d}]}", assets))))
+	setup := setupOf(fmt.Sprintf("core: {step: 1, max_delay: 4, assets: [{name: a, step: 1, count: %d}]}", assets))
+	tree := must.Get(countup.New(setup))
 	members := []*countup.Member{tree.Root()}
 	for i := range assets {
 		members = append(members, tree.Member(fmt.Sprint("a-", i+1)))
 	}
 	if shuffled {
-		rand.New(rand.NewPCG(1, 2)).Shuffle(assets, func(i, j int) { members[i+1], members[j+1] = members[j+1], members[i+1] })
+		rand.New(rand.NewPCG(1, 2)).Shuffle(assets, func(i, j int) {
+			members[i+1], members[j+1] = members[j+1], members[i+1]
+		})
 	}
 	return members
 }

@@ -1,39 +1,50 @@
 package countup
 
 import (
-	"github.com/taktsim/takt/impl/internal/queue"
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
 
 // Member is one clock: an asset, a federate or the root core.
 type Member struct {
-	clock, step spec.Ticks
-	// stride is the least by which the clock can advance: its step, or one tick if
-	// it catches up.
-	stride spec.Ticks
-	// shown is the time that its core sees.
-	shown spec.Ticks
-	// parent is nil for the root, and leads for an asset.
-	parent, leads  *core
-	slot           int32
-	isLowest, left bool
-	// What a countup does not need is elsewhere, so that a member fits a cache line.
+	clock spec.Ticks
+	step  spec.Ticks
+	// minStep is the least by which the clock can advance: its step, or one tick if it may catch up.
+	minStep spec.Ticks
+	// reported is the time by which its core ranks it. See timeToReport.
+	reported spec.Ticks
+	// parent is the core that it belongs to. It is nil for the root.
+	parent *core
+	// leads is the core that it is. It is nil for an asset.
+	leads *core
+	// slot is its index among its parent's members.
+	slot int32
+	// isLowest reports that it stands for its group in its parent's ranks.
+	isLowest bool
+	// left reports that it is an asset that has left the tree.
+	left bool
+
+	// What an asset's countup does not need is kept apart, so that a member fits a 64-byte cache
+	// line.
 	*details
 }
 
 type details struct {
 	tree     *Tree
-	declared scenario.Member
-	// sleeper is made by the first Await.
+	declared setups.Member
+	// sleeper is nil until the first Await that cannot advance.
 	sleeper *sleeper
 }
 
-func (m *Member) declare(t *Tree, declared scenario.Member, clock spec.Ticks) {
+// init sets all of m but its place in the tree.
+func (m *Member) init(t *Tree, declared setups.Member, clock spec.Ticks) {
 	m.details = &details{tree: t, declared: declared}
-	m.clock, m.shown, m.step, m.stride = clock, clock, declared.Step, declared.Step
-	if t.rules.Advance == scenario.CatchUp && !declared.IsCore() {
-		m.stride = 1
+	m.clock = clock
+	m.reported = clock
+	m.step = declared.Step
+	m.minStep = declared.Step
+	if t.rules.Advance == setups.CatchUp && !declared.IsCore() {
+		m.minStep = 1
 	}
 }
 
@@ -47,11 +58,12 @@ func (m *Member) Time() spec.Ticks {
 	return m.clock
 }
 
-// Countup advances the clock if the protocol allows, and never blocks. It returns
-// the clock afterwards. The root goes no further than [spec.MaxTicks].
+// Countup advances the clock if the protocol allows, and never waits for another member to step. It
+// returns the clock afterwards. The root goes no further than [spec.MaxTicks].
 func (m *Member) Countup() (now spec.Ticks, progressed bool) {
 	m.lock()
-	if progressed = m.obstacle() == nothing; progressed {
+	progressed = m.obstacle() == noObstacle
+	if progressed {
 		m.advance()
 	}
 	now = m.clock
@@ -59,6 +71,7 @@ func (m *Member) Countup() (now spec.Ticks, progressed bool) {
 	return now, progressed
 }
 
+// lock takes the locks that guard m's clock, the lower one first. [core] gives the rules.
 func (m *Member) lock() {
 	if m.leads != nil {
 		m.leads.mu.Lock()
@@ -81,82 +94,67 @@ func (m *Member) unlock() {
 type obstacle int
 
 const (
-	nothing obstacle = iota
-	itsCore
-	itsMembers
-	havingLeft
-	endOfTime
+	noObstacle obstacle = iota
+	// heldByCore is rule (a.1) of the paper: the member would pass its core.
+	heldByCore
+	// heldByMembers is rule (b.1): the core would get too far ahead of one of its members.
+	heldByMembers
+	// hasLeft is that of an asset which is no longer in the tree.
+	hasLeft
+	// atEndOfTime is that of a root which would pass spec.MaxTicks. No other clock can, since none
+	// passes the root.
+	atEndOfTime
 )
 
+// obstacle returns what keeps m from advancing. The caller has locked m.
 func (m *Member) obstacle() obstacle {
 	switch {
 	case m.left:
-		return havingLeft
-	case m.parent != nil && m.parent.self.clock-m.clock < m.stride:
-		return itsCore
+		return hasLeft
+	case m.parent != nil && m.parent.self.clock-m.clock < m.minStep:
+		return heldByCore
 	case m.leads != nil && m.leads.isHeld():
-		return itsMembers
+		return heldByMembers
 	case m.parent == nil && m.clock > spec.MaxTicks-m.step:
-		return endOfTime
+		return atEndOfTime
 	}
-	return nothing
+	return noObstacle
 }
 
-func (c *core) isHeld() bool { return c.floor() < c.self.clock-c.slack }
-
+// advance takes one step, and wakes whoever waited for it. The caller has locked m, and found no
+// obstacle.
 func (m *Member) advance() {
-	if m.clock += m.step; m.parent != nil {
+	m.clock += m.step
+	if m.parent != nil {
+		// An asset that may catch up takes a shorter step if a whole one would pass its core.
 		m.clock = min(m.clock, m.parent.self.clock)
-		m.show()
+		m.report()
 	}
 	if m.leads != nil {
 		m.leads.wakeMembers()
 	}
 }
 
-// showing returns the time that m shows its core.
-func (m *Member) showing() spec.Ticks {
-	if m.leads == nil || m.tree.rules.Report == scenario.Clock {
+// timeToReport returns the time that m's core has to reckon with. That is m's clock, except that
+// under tail reports a federate gives its tail: the lowest of its own clock and all clocks below
+// it.
+func (m *Member) timeToReport() spec.Ticks {
+	if m.leads == nil || m.tree.rules.Report == setups.Clock {
 		return m.clock
 	}
 	return min(m.clock, m.leads.floor())
 }
 
-// show lets m's core see its new time.
-func (m *Member) show() {
-	if m.shown = m.showing(); m.isLowest {
-		m.parent.rerank(func() { m.parent.review(m.slot) })
-	}
-}
-
-// rerank makes a change to the ranks of c. A new floor may wake c, and is passed on
-// to the cores above as a tail.
-func (c *core) rerank(change func()) {
-	before := c.floor()
-	if change(); c.floor() == before {
+// report brings the time that m's core sees up to date. The caller holds the locks of m's clock.
+func (m *Member) report() {
+	m.reported = m.timeToReport()
+	if !m.isLowest {
+		// Another member of its group was at least as low before, and still is.
 		return
 	}
-	if c.waiting && !c.isHeld() {
-		c.waiting = false
-		c.self.sleeper.wake()
-	}
-	if above := c.self.parent; above != nil && c.self.tree.rules.Report == scenario.Tail {
-		above.mu.Lock()
-		c.self.show()
-		above.mu.Unlock()
-	}
-}
 
-// wakeMembers wakes those that the core's time now lets advance.
-func (c *core) wakeMembers() {
-	for slot, needed := c.parked.Min(); spec.Ticks(needed) <= c.self.clock; slot, needed = c.parked.Min() {
-		c.unpark(c.members[slot])
-	}
-}
-
-func (c *core) unpark(m *Member) {
-	if m.sleeper != nil {
-		c.parked.Set(int(m.slot), queue.Inactive)
-		m.sleeper.wake()
-	}
+	c := m.parent
+	oldFloor := c.floor()
+	c.rerank(m.slot)
+	c.propagateFloor(oldFloor)
 }
