@@ -14,6 +14,7 @@ import (
 	"github.com/taktsim/takt/impl/dsaam"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 	"github.com/taktsim/takt/test/must"
 )
 
@@ -30,8 +31,9 @@ type script func(n *node, m *message, emits bool) error
 func (s script) Consume(n *node, m *message) error { return s(n, m, false) }
 func (s script) Emit(n *node, m *message) error    { return s(n, m, true) }
 
-func setupOf(flows string) *scenario.DSAAM {
-	return must.Get(scenario.Read("test", strings.NewReader("{protocol: dsaam, flows: ["+flows+"]}"))).Setup.(*scenario.DSAAM)
+func setupOf(flows string) *setups.DSAAM {
+	file := strings.NewReader("{protocol: dsaam, flows: [" + flows + "]}")
+	return must.Get(scenario.Read("test", file)).Setup.(*setups.DSAAM)
 }
 
 func systemOf(flows string, s script) *dsaam.System[int] {
@@ -42,15 +44,16 @@ func systemOf(flows string, s script) *dsaam.System[int] {
 func idle(*node, *message, bool) error { return nil }
 
 func TestTiesHaveOneOrder(t *testing.T) {
+	const flows = `{from: n, to: x, period: 9, kind: observation}, {from: y, to: n, period: 9},
+	  {from: x, to: n, period: 9}, {from: n, to: y, period: 9}`
 	var calls []string
 	var system *dsaam.System[int]
-	system = systemOf(`{from: n, to: x, period: 9, kind: observation}, {from: y, to: n, period: 9}, {from: x, to: n, period: 9}, {from: n, to: y, period: 9}`,
-		func(n *node, m *message, emits bool) error {
-			if n == system.Node(0) {
-				calls = append(calls, fmt.Sprint(m.Flow, emits))
-			}
-			return nil
-		})
+	system = systemOf(flows, func(n *node, m *message, emits bool) error {
+		if n == system.Node(0) {
+			calls = append(calls, fmt.Sprint(m.Flow, emits))
+		}
+		return nil
+	})
 	must.Do(system.Run(t.Context(), 1, 1))
 	if diff := cmp.Diff([]string{"3 true", "1 false", "2 false", "0 true"}, calls); diff != "" {
 		t.Error(diff)
@@ -58,8 +61,12 @@ func TestTiesHaveOneOrder(t *testing.T) {
 }
 
 func TestASourceIsHeldBackByAFullBuffer(t *testing.T) {
-	system, steps := systemOf("{from: a, to: b, period: 1, buffer: 3}", idle), 0
-	for _, done, _ := system.Step(0); done; _, done, _ = system.Step(0) {
+	system := systemOf("{from: a, to: b, period: 1, buffer: 3}", idle)
+	steps := 0
+	for {
+		if _, done, _ := system.Step(0); !done {
+			break
+		}
 		steps++
 	}
 	if steps != 3 {
@@ -68,8 +75,9 @@ func TestASourceIsHeldBackByAFullBuffer(t *testing.T) {
 }
 
 func TestEventsArriveInOrderAtTheirTimes(t *testing.T) {
+	const flows = "{from: a, to: log, period: 10}, {from: a, to: b, kind: event, lookahead: 20}"
 	var arrived []string
-	system := systemOf("{from: a, to: log, period: 10}, {from: a, to: b, kind: event, lookahead: 20}", func(n *node, m *message, emits bool) error {
+	system := systemOf(flows, func(n *node, m *message, emits bool) error {
 		if m.Flow == 1 {
 			arrived = append(arrived, fmt.Sprint(m.Time, ":", m.Payload))
 		} else if emits && m.Time == 10 {
@@ -85,37 +93,54 @@ func TestEventsArriveInOrderAtTheirTimes(t *testing.T) {
 }
 
 func TestABrokenContractNamesTheFlow(t *testing.T) {
-	const flows = "{name: pose, from: a, to: b, period: [2, 3]}, {name: alarm, from: b, to: c, kind: event, lookahead: 5}"
-	for want, s := range map[string]script{
-		`flow "pose" at node "a", at time 4: the next message is announced for 4 later`: func(_ *node, m *message, emits bool) error {
-			if emits && m.Time == 4 {
-				m.Next = 8
-			}
-			return nil
+	const flows = `{name: pose, from: a, to: b, period: [2, 3]},
+	  {name: alarm, from: b, to: c, kind: event, lookahead: 5}`
+	for _, c := range []struct {
+		want    string
+		handler script
+	}{
+		{
+			want: `flow "pose" at node "a", at time 4: the next message is announced for 4 later`,
+			handler: func(_ *node, m *message, emits bool) error {
+				if emits && m.Time == 4 {
+					m.Next = 8
+				}
+				return nil
+			},
 		},
-		`flow "alarm" at node "b", at time 2: an event is raised for 6, but the flow's start and lookahead allow none before 7`: func(n *node, m *message, emits bool) error {
-			if !emits && m.Time == 2 {
-				return n.Raise(1, 6, 0)
-			}
-			return nil
+		{
+			want: `flow "alarm" at node "b", at time 2: an event is raised for 6, ` +
+				`but the flow's start and lookahead allow none before 7`,
+			handler: func(n *node, m *message, emits bool) error {
+				if !emits && m.Time == 2 {
+					return n.Raise(1, 6, 0)
+				}
+				return nil
+			},
 		},
-		// The source gets further than its sink, but the earlier error is the one reported.
-		`flow "pose" at node "b", at time 6: mine`: func(_ *node, m *message, emits bool) error {
-			if m.Time == 8 || (m.Time == 6 && !emits) {
-				return errors.New("mine")
-			}
-			return nil
+		{
+			// The source gets further than its sink, but the earlier error is the one reported.
+			want: `flow "pose" at node "b", at time 6: mine`,
+			handler: func(_ *node, m *message, emits bool) error {
+				if m.Time == 8 || (m.Time == 6 && !emits) {
+					return errors.New("mine")
+				}
+				return nil
+			},
 		},
 	} {
 		for workers := range 4 {
-			if err := systemOf(flows, s).Run(t.Context(), spec.MaxTicks, workers); err == nil || !strings.HasPrefix(err.Error(), want) {
-				t.Errorf("got %v, want %s", err, want)
+			err := systemOf(flows, c.handler).Run(t.Context(), spec.MaxTicks, workers)
+			if err == nil || !strings.HasPrefix(err.Error(), c.want) {
+				t.Errorf("got %v, want %s", err, c.want)
 			}
 		}
 	}
+
 	sink := must.Get(dsaam.NewNode[int](setupOf(flows), 1, script(idle)))
 	must.Get(sink.Emit())
-	if err := sink.Consume(&message{Time: 2, Next: 4}); err == nil || !strings.Contains(err.Error(), `flow "pose" at node "b", at time 0: this timestamp was promised`) {
+	err := sink.Consume(&message{Time: 2, Next: 4})
+	if err == nil || !strings.Contains(err.Error(), `flow "pose" at node "b", at time 0: this timestamp was promised`) {
 		t.Errorf("a skipped message gives %v", err)
 	}
 }
@@ -123,7 +148,8 @@ func TestABrokenContractNamesTheFlow(t *testing.T) {
 func TestADeadlockNamesItsCircuit(t *testing.T) {
 	err := systemOf(`{from: c, to: a, period: 1}, {name: ping, from: a, to: b, period: 2, kind: observation},
 	  {name: pong, from: b, to: a, period: 3, start: 1, kind: observation}`, idle).Run(t.Context(), 100, 2)
-	if d, ok := errors.AsType[*dsaam.Deadlock](err); !ok || d.Error() != "deadlock at time 4: a waits for pong, b waits for ping" {
+	d, ok := errors.AsType[*dsaam.Deadlock](err)
+	if !ok || d.Error() != "deadlock at time 4: a waits for pong, b waits for ping" {
 		t.Errorf("got %v", err)
 	}
 }
@@ -134,7 +160,8 @@ func TestARunThatIsCancelledLosesNothing(t *testing.T) {
 	var cancel func()
 	system := systemOf(flows, func(_ *node, m *message, emits bool) error {
 		if !emits && m.Flow == 0 {
-			if sum += m.Time; m.Time%1000 == 0 {
+			sum += m.Time
+			if m.Time%1000 == 0 {
 				cancel()
 			}
 		}
@@ -143,7 +170,8 @@ func TestARunThatIsCancelledLosesNothing(t *testing.T) {
 	for err := context.Canceled; err != nil; {
 		var ctx context.Context
 		ctx, cancel = context.WithCancel(t.Context())
-		if err = system.Run(ctx, 20_000, 2); err != nil && !errors.Is(err, context.Canceled) {
+		err = system.Run(ctx, 20_000, 2)
+		if err != nil && !errors.Is(err, context.Canceled) {
 			t.Fatal(err)
 		}
 		cancel()
@@ -161,7 +189,8 @@ func TestAnImpossibleStateIsRefused(t *testing.T) {
 	}
 	state := system.State()
 	state.Flows[0].Buffers[0] = state.Flows[0].Buffers[0][:1]
-	if _, err := dsaam.Restore(setupOf(flows), []dsaam.Handler[int]{script(idle), script(idle)}, state); err == nil || !strings.Contains(err.Error(), `"pose"`) {
+	_, err := dsaam.Restore(setupOf(flows), []dsaam.Handler[int]{script(idle), script(idle)}, state)
+	if err == nil || !strings.Contains(err.Error(), `"pose"`) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -181,7 +210,8 @@ func (p *planet) Consume(_ *dsaam.Node[[2]float64], m *dsaam.Message[[2]float64]
 }
 
 func (p *planet) Emit(_ *dsaam.Node[[2]float64], m *dsaam.Message[[2]float64]) error {
-	if m.Payload = p.velocity; m.Flow%2 == 1 {
+	m.Payload = p.velocity
+	if m.Flow%2 == 1 {
 		return nil
 	}
 	for f := 0; f < len(p.others); f += 2 {
@@ -198,12 +228,19 @@ func (p *planet) Emit(_ *dsaam.Node[[2]float64], m *dsaam.Message[[2]float64]) e
 // position and its speed, with periods 4, 3, 2 and 1, into buffers of 3.
 func fourNodes() (*dsaam.System[[2]float64], []planet) {
 	var flows []string
-	for _, flow := range []string{"red, to: [green, yellow], period: 4", "green, to: [blue, yellow], period: 3", "blue, to: [yellow], period: 2", "yellow, to: [red], period: 1"} {
+	for _, flow := range []string{
+		"red, to: [green, yellow], period: 4",
+		"green, to: [blue, yellow], period: 3",
+		"blue, to: [yellow], period: 2",
+		"yellow, to: [red], period: 1",
+	} {
 		flows = append(flows, "{buffer: 3, from: "+flow+"}", "{buffer: 3, from: "+flow+"}")
 	}
-	planets, handlers := make([]planet, 4), []dsaam.Handler[[2]float64]{}
+	planets := make([]planet, 4)
+	var handlers []dsaam.Handler[[2]float64]
 	for i := range planets {
-		planets[i].position, handlers = [2]float64{float64(i), 1}, append(handlers, &planets[i])
+		planets[i].position = [2]float64{float64(i), 1}
+		handlers = append(handlers, &planets[i])
 	}
 	return must.Get(dsaam.New(setupOf(strings.Join(flows, ",")), handlers)), planets
 }
@@ -211,7 +248,11 @@ func fourNodes() (*dsaam.System[[2]float64], []planet) {
 func TestDeliveryAllocatesNothing(t *testing.T) {
 	system, _ := fourNodes()
 	until := spec.Ticks(0)
-	if n := testing.AllocsPerRun(3, func() { until += 10_000; must.Do(system.Run(t.Context(), until, 1)) }); n > 30 {
+	runFurther := func() {
+		until += 10_000
+		must.Do(system.Run(t.Context(), until, 1))
+	}
+	if n := testing.AllocsPerRun(3, runFurther); n > 30 {
 		t.Errorf("%v allocations for 53,000 messages", n)
 	}
 }

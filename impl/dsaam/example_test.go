@@ -3,12 +3,12 @@ package dsaam_test
 import (
 	"context"
 	"fmt"
-	"strings"
+	"log"
 
 	"github.com/taktsim/takt/impl/dsaam"
 	"github.com/taktsim/takt/impl/snapshot"
-	"github.com/taktsim/takt/spec/scenario"
-	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/setups"
 )
 
 // room warms by what its heater last sent.
@@ -40,31 +40,62 @@ func (t *thermostat) Emit(_ *dsaam.Node[float64], m *dsaam.Message[float64]) err
 	return nil
 }
 
-// Two simulators run at their own rates, are saved halfway, and go on from the snapshot.
+// heating has the room send its temperature at every tick, and the thermostat answer at every fifth.
+var heating = &setups.DSAAM{
+	Nodes: []string{"room", "thermostat"},
+	Flows: []setups.Flow{
+		{Name: "temperature", From: 0, To: []int{1}, Periods: []spec.Ticks{1}, Buffer: 2},
+		{Name: "power", From: 1, To: []int{0}, Periods: []spec.Ticks{5}, Buffer: 2, Kind: setups.Observation},
+	},
+}
+
+// Two simulators run at their own rates, until time 60.
 func Example() {
-	sc := must.Get(scenario.Read("heating.yaml", strings.NewReader(`
-protocol: dsaam
-flows:
-  - {name: temperature, from: room, to: [thermostat], period: 1s}
-  - {name: power, from: thermostat, to: [room], period: 5s, kind: observation}
-`)))
-	setup := sc.Setup.(*scenario.DSAAM)
-	type saved struct {
+	kitchen := &room{Celsius: 15}
+	system, err := dsaam.New(heating, []dsaam.Handler[float64]{kitchen, &thermostat{}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := system.Run(context.Background(), 60, 1); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(kitchen.Celsius)
+	// Output: 20
+}
+
+// The same run is saved halfway, and goes on from the snapshot with two workers.
+func ExampleRestore() {
+	type checkpoint struct {
 		Room       room
 		Thermostat thermostat
 		System     dsaam.State[float64]
 	}
 
-	first := saved{Room: room{Celsius: 15}}
-	system := must.Get(dsaam.New(setup, []dsaam.Handler[float64]{&first.Room, &first.Thermostat}))
-	must.Do(system.Run(context.Background(), must.Get(setup.Time.Parse("30s")), 1))
+	first := checkpoint{Room: room{Celsius: 15}}
+	system, err := dsaam.New(heating, []dsaam.Handler[float64]{&first.Room, &first.Thermostat})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := system.Run(context.Background(), 30, 1); err != nil {
+		log.Fatal(err)
+	}
 	first.System = system.State()
-	data := must.Get(snapshot.Marshal(&first))
+	data, err := snapshot.Marshal(&first)
+	if err != nil {
+		log.Fatal(err)
+	}
 
-	var second saved
-	must.Do(snapshot.Unmarshal(data, &second))
-	system = must.Get(dsaam.Restore(setup, []dsaam.Handler[float64]{&second.Room, &second.Thermostat}, second.System))
-	must.Do(system.Run(context.Background(), must.Get(setup.Time.Parse("1min")), 2))
+	var second checkpoint
+	if err := snapshot.Unmarshal(data, &second); err != nil {
+		log.Fatal(err)
+	}
+	system, err = dsaam.Restore(heating, []dsaam.Handler[float64]{&second.Room, &second.Thermostat}, second.System)
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := system.Run(context.Background(), 60, 2); err != nil {
+		log.Fatal(err)
+	}
 	fmt.Println(first.Room.Celsius, second.Room.Celsius)
 	// Output: 22.5 20
 }

@@ -7,249 +7,165 @@ import (
 
 	"github.com/taktsim/takt/impl/internal/queue"
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
 
-// Message is one message of a flow, with a payload of type P. All sinks get the
-// same payload, so what it points to must not change.
-type Message[P any] struct {
-	// Flow is an index into the set-up's flows.
-	Flow int
-	// Time is the timestamp, and Next that of the flow's next message.
-	Time, Next spec.Ticks
-	Payload    P
-	// Events replaces Payload while an event flow's message is under way. It can
-	// be empty. A handler sees each event as the Payload of a message of its own.
-	Events []P
-}
-
-// Handler is what a node computes. Its methods are never called at the same time,
-// and may call [Node.Raise]. They must not keep m. An error stops the node for good.
-type Handler[P any] interface {
-	// Consume takes the node's next input.
-	Consume(n *Node[P], m *Message[P]) error
-	// Emit fills in the Payload of the node's next periodic output. It may set Next
-	// by another of the flow's periods; the first is already applied.
-	Emit(n *Node[P], m *Message[P]) error
-}
-
-// FlowError is an error on one flow: a broken contract, or a handler's own.
-type FlowError struct {
-	Node, Flow string
-	Time       spec.Ticks
-	Err        error
-
-	timebase spec.Timebase
-}
-
-func (e *FlowError) Error() string {
-	return fmt.Sprintf("flow %q at node %q, at %s: %v", e.Flow, e.Node, e.timebase.Moment(e.Time), e.Err)
-}
-
-func (e *FlowError) Unwrap() error { return e.Err }
-
-// Task is what a node has to do next.
-type Task struct {
-	// Emits tells an output from an input.
-	Emits bool
-	Flow  int
-	// Port numbers the node's inputs and outputs from 0. See [Node.Ports].
-	Port int
-	Time spec.Ticks
-}
-
-// Node is the protocol of one node. Its transport asks for the [Node.Next] task,
-// waits until there is room for that output or a message for that input, and then
-// calls [Node.Emit] or [Node.Consume]. It is not safe for concurrent use.
+// Node is the protocol of one node. Its transport asks for the [Node.Next] task, waits until there
+// is room for that output or a message for that input, and then calls [Node.Emit] or
+// [Node.Consume]. It is not safe for concurrent use.
 type Node[P any] struct {
-	setup   *scenario.DSAAM
+	setup   *setups.DSAAM
 	name    string
 	handler Handler[P]
+	// quantum is the longest time that divides every time in the set-up.
 	quantum spec.Ticks
 
-	// ports are in the order that breaks ties, with those of event outputs last.
+	// ports has the causes, and then the event outputs. ports.go explains their order.
 	ports []port[P]
-	// causes orders the first firstEvent ports, and events the rest.
-	causes, events queue.Tournament
-	firstEvent     int
-	// now is the time of the handler's current or last call, and -1 before the first.
+	// causes orders the first numCauses ports by their timestamps.
+	causes queue.Tournament
+	// eventOutputs does so for the rest. Its ids count from the first of them.
+	eventOutputs queue.Tournament
+	numCauses    int
+
+	// now is the time of the handler's current or last call, or neverCalled.
 	now spec.Ticks
-	// message is what handlers are shown. Being a field keeps it off the heap.
+	// message is what the handler is shown. A local variable would be allocated for every call,
+	// since its address is passed through an interface.
 	message Message[P]
 }
 
-type port[P any] struct {
-	Task
-	flow *scenario.Flow
-	// agenda has an event output's raised events, in the order of their times.
-	agenda []Event[P]
-}
-
-// Event is an event that has been raised, but not yet sent.
-type Event[P any] struct {
-	Time    spec.Ticks
-	Payload P
-}
+// neverCalled is a node's time before the first call of its handler.
+const neverCalled spec.Ticks = -1
 
 // NewNode returns the node with this index in a set-up, which must not change afterwards.
-func NewNode[P any](setup *scenario.DSAAM, index int, handler Handler[P]) (*Node[P], error) {
+func NewNode[P any](setup *setups.DSAAM, index int, handler Handler[P]) (*Node[P], error) {
 	if err := setup.Validate(); err != nil {
 		return nil, err
 	}
 	if index < 0 || index >= len(setup.Nodes) || handler == nil {
 		return nil, fmt.Errorf("there is no node %d, or it has no handler", index)
 	}
-	return newNode(setup, index, tasksByNode(setup)[index], setup.Quantum(), handler), nil
+	tasks := tasksByNode(setup)[index]
+	return newNode(setup, index, tasks, setup.Quantum(), handler), nil
 }
 
-// tasksByNode returns the first task of each node on each of its flows.
-func tasksByNode(setup *scenario.DSAAM) [][]Task {
-	tasks := make([][]Task, len(setup.Nodes))
-	for f, flow := range setup.Flows {
-		tasks[flow.From] = append(tasks[flow.From], Task{Emits: true, Flow: f, Time: flow.Start})
-		for _, sink := range flow.To {
-			tasks[sink] = append(tasks[sink], Task{Flow: f, Time: flow.Start})
-		}
+// newNode is given the node's tasks and the quantum, because each takes a pass over all flows. A
+// system makes those passes once, and not for every node.
+func newNode[P any](setup *setups.DSAAM, index int, tasks []Task, quantum spec.Ticks, handler Handler[P]) *Node[P] {
+	n := &Node[P]{
+		setup:   setup,
+		name:    setup.Nodes[index],
+		handler: handler,
+		quantum: quantum,
+		now:     neverCalled,
 	}
-	return tasks
-}
-
-func newNode[P any](setup *scenario.DSAAM, index int, tasks []Task, quantum spec.Ticks, handler Handler[P]) *Node[P] {
-	const stateOutput, input, observation, event, instantEvent = 0, 1, 2, 3, 4
-	rank := func(t Task) int {
-		switch flow := &setup.Flows[t.Flow]; {
-		case !t.Emits:
-			return input
-		case flow.Kind == scenario.State:
-			return stateOutput
-		case flow.Kind == scenario.Observation:
-			return observation
-		case flow.Lookahead > 0:
-			return event
-		}
-		return instantEvent
-	}
-	slices.SortStableFunc(tasks, func(a, b Task) int { return rank(a) - rank(b) })
-	n := &Node[P]{setup: setup, name: setup.Nodes[index], handler: handler, quantum: quantum, now: -1}
-	for i, task := range tasks {
-		if task.Port = i; rank(task) < event {
-			n.firstEvent++
-		}
-		n.ports = append(n.ports, port[P]{Task: task, flow: &setup.Flows[task.Flow]})
-		n.moveOn(&n.ports[i], task.Time)
-	}
+	n.openPorts(tasks)
 	return n
-}
-
-func (n *Node[P]) moveOn(p *port[P], next spec.Ticks) {
-	if p.Time = next; p.Port < n.firstEvent {
-		n.causes.Set(p.Port, int64(next))
-	} else {
-		n.events.Set(p.Port-n.firstEvent, int64(next))
-	}
-}
-
-// Ports returns the next task on each of the node's inputs and outputs.
-func (n *Node[P]) Ports() []Task {
-	tasks := make([]Task, len(n.ports))
-	for i := range tasks {
-		tasks[i] = n.ports[i].Task
-	}
-	return tasks
-}
-
-// Next returns the node's earliest task.
-func (n *Node[P]) Next() Task { return n.next().Task }
-
-func (n *Node[P]) next() *port[P] {
-	i, cause := n.causes.Min()
-	if n.firstEvent < len(n.ports) {
-		k, due := n.events.Min()
-		if p := &n.ports[n.firstEvent+k]; due < cause || (due == cause && p.flow.Lookahead > 0) {
-			return p
-		}
-	}
-	return &n.ports[i]
 }
 
 // Consume does the next task, which must be the input that m belongs to.
 func (n *Node[P]) Consume(m *Message[P]) error {
-	p := n.next()
+	p := n.nextPort()
 	if p.Emits || m.Flow != p.Flow {
-		return n.fail(p, fmt.Errorf("it is this flow's turn, not that of an input on flow %d", m.Flow))
+		return n.errorOn(p, fmt.Errorf("it is this flow's turn, not that of an input on flow %d", m.Flow))
 	}
 	return n.consume(p, m)
 }
 
+// consume checks m against the contract of the input p, and shows the handler its payloads.
 func (n *Node[P]) consume(p *port[P], m *Message[P]) error {
 	if m.Time != p.Time {
-		return n.fail(p, fmt.Errorf("this timestamp was promised, but a message came with %s", n.setup.Time.Format(m.Time)))
+		came := n.setup.Time.Format(m.Time)
+		return n.errorOn(p, fmt.Errorf("this timestamp was promised, but a message came with %s", came))
 	}
-	if err := n.checkPeriod(p, m.Next); err != nil {
+	if err := n.checkPromise(p, m.Next); err != nil {
 		return err
 	}
-	// A flow of events has any number of payloads, and any other flow one.
+
+	// The message of an event flow has any number of payloads, and any other has one.
 	payloads := 1
-	if p.flow.Kind == scenario.Event {
+	if p.flow.Kind == setups.Event {
 		payloads = len(m.Events)
 	}
 	for i := range payloads {
-		n.now, n.message = p.Time, Message[P]{Flow: m.Flow, Time: m.Time, Next: m.Next, Payload: m.Payload}
-		if p.flow.Kind == scenario.Event {
+		n.now = p.Time
+		n.message = Message[P]{Flow: m.Flow, Time: m.Time, Next: m.Next, Payload: m.Payload}
+		if p.flow.Kind == setups.Event {
 			n.message.Payload = m.Events[i]
 		}
 		if err := n.handler.Consume(n, &n.message); err != nil {
-			return n.fail(p, err)
+			return n.errorOn(p, err)
 		}
 	}
-	n.moveOn(p, m.Next)
+
+	n.schedule(p, m.Next)
 	return nil
 }
 
-// Emit does the next task, which must be an output. The message is for each sink
-// of its flow, and is valid until the node's next call.
+// Emit does the next task, which must be an output. The message is for each sink of its flow, and
+// is valid until the node's next call.
 func (n *Node[P]) Emit() (*Message[P], error) {
-	p := n.next()
+	p := n.nextPort()
 	if !p.Emits {
-		return nil, n.fail(p, errors.New("it is this input's turn, not that of an output"))
+		return nil, n.errorOn(p, errors.New("it is this input's turn, not that of an output"))
 	}
 	return n.emit(p)
 }
 
+// emit makes the next message of the output p: from its agenda if it is an event output, and
+// otherwise by calling the handler.
 func (n *Node[P]) emit(p *port[P]) (*Message[P], error) {
 	m := &n.message
 	*m = Message[P]{}
-	if p.flow.Kind == scenario.Event {
+	if p.flow.Kind == setups.Event {
 		n.takeEvents(p, m)
 	} else {
-		n.now, m.Flow, m.Time, m.Next = p.Time, p.Flow, p.Time, p.Time+p.flow.Periods[0]
+		n.now = p.Time
+		m.Flow = p.Flow
+		m.Time = p.Time
+		m.Next = p.Time + p.flow.Periods[0]
 		if err := n.handler.Emit(n, m); err != nil {
-			return nil, n.fail(p, err)
+			return nil, n.errorOn(p, err)
 		}
 	}
-	if err := n.checkPeriod(p, m.Next); err != nil {
+	if err := n.checkPromise(p, m.Next); err != nil {
 		return nil, err
 	}
-	m.Flow, m.Time = p.Flow, p.Time
-	n.moveOn(p, m.Next)
+
+	// These two are not the handler's to change.
+	m.Flow = p.Flow
+	m.Time = p.Time
+	n.schedule(p, m.Next)
 	return m, nil
 }
 
-// checkPeriod holds a message's Next to the flow's contract.
-func (n *Node[P]) checkPeriod(p *port[P], next spec.Ticks) error {
-	switch period := next - p.Time; {
-	case next > spec.MaxTicks:
-		return n.fail(p, spec.ErrOverflow)
-	case slices.Contains(p.flow.Periods, period) || (p.flow.Kind == scenario.Event && next > p.Time):
-		return nil
-	default:
-		return n.fail(p, fmt.Errorf("the next message is announced for %s later, which is not a period of the flow", n.setup.Time.Format(period)))
+// checkPromise checks the Next of the message at p. It must be one of the flow's periods later or,
+// on an event flow, just later.
+func (n *Node[P]) checkPromise(p *port[P], next spec.Ticks) error {
+	if next > spec.MaxTicks {
+		return n.errorOn(p, spec.ErrOverflow)
 	}
+
+	period := next - p.Time
+	if slices.Contains(p.flow.Periods, period) || (p.flow.Kind == setups.Event && next > p.Time) {
+		return nil
+	}
+	later := n.setup.Time.Format(period)
+	err := fmt.Errorf("the next message is announced for %s later, which is not a period of the flow", later)
+	return n.errorOn(p, err)
 }
 
-func (n *Node[P]) fail(p *port[P], err error) error {
-	if _, placed := errors.AsType[*FlowError](err); placed {
+// errorOn returns err as an error of the message at p.
+func (n *Node[P]) errorOn(p *port[P], err error) error {
+	return n.errorAt(p.flow, p.Time, err)
+}
+
+// errorAt returns err as a [*FlowError]. If it has one already, such as that of a Raise which a
+// handler passes on, that one names the right flow, and err is returned as it is.
+func (n *Node[P]) errorAt(flow *setups.Flow, time spec.Ticks, err error) error {
+	if _, ok := errors.AsType[*FlowError](err); ok {
 		return err
 	}
-	return &FlowError{Node: n.name, Flow: p.flow.Name, Time: p.Time, Err: err, timebase: n.setup.Time}
+	return &FlowError{Node: n.name, Flow: flow.Name, Time: time, Err: err, timebase: n.setup.Time}
 }
