@@ -5,11 +5,12 @@ import (
 
 	"github.com/taktsim/takt/impl/pdes"
 	"github.com/taktsim/takt/impl/pdes/workload"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
 
 func BenchmarkPHOLD(b *testing.B) {
-	setup := &scenario.PDES{Until: 200, PHOLD: &scenario.PHOLD{LPs: 1024, Events: 16, Remote: 0.25, Lookahead: 1, Mean: 1}}
+	phold := &setups.PHOLD{LPs: 1024, Events: 16, Remote: 0.25, Lookahead: 1, Mean: 1}
+	setup := &setups.PDES{Until: 200, PHOLD: phold}
 	for _, kernel := range []pdes.Kernel{pdes.Sequential, pdes.Conservative, pdes.Optimistic} {
 		b.Run(kernel.String(), func(b *testing.B) {
 			var events int64
