@@ -1,7 +1,6 @@
 package pdes
 
 import (
-	"iter"
 	"math/bits"
 	"slices"
 
@@ -9,71 +8,118 @@ import (
 )
 
 const (
+	// The wheel reads a time, which has 63 bits, as digits of digitBits each. It has a level for
+	// each position, and in each level a bucket for each value of the digit.
 	digitBits = 6
+	digitMask = 1<<digitBits - 1
 	levels    = (63 + digitBits - 1) / digitBits
+
 	blockBits = 5
+	blockSize = 1 << blockBits
+	blockMask = blockSize - 1
 )
 
-// agenda is a worker's pending events, least stamp first.
+// agenda is a worker's pending events, least stamp first. The zero value is empty.
 //
-// It is a hierarchical timing wheel, which has nothing to tune. An event lies unsorted
-// at the level of the highest digit in which its time differs from base. The first
-// bucket is spread over the levels below until it is small, and only then sorted.
-// What comes too late for that, such as a straggler, goes to a heap.
+// It is a hierarchical timing wheel. Unlike a heap it adds an event in constant time, and unlike a
+// calendar queue it has no bucket width to tune. No event in the wheel is earlier than base. Each
+// lies, unsorted, at the level of the highest digit in which its time differs from base, in the
+// bucket for its own value of that digit. So a lower level has only earlier events than a higher
+// one, and the buckets of one level are in order: the first bucket in use has the least event.
+//
+// When the next event is wanted, base moves to the start of that bucket. This changes only digits at
+// or below the bucket's level, so every other event is still in its right place. If the bucket is
+// small, or all of one time, it is sorted. Otherwise its events are pushed again, which spreads them
+// over the levels below, and the new first bucket is taken. An event thus moves at most once a level.
+//
+// The wheel cannot take an event that belongs among or before those that are already sorted, such as
+// a straggler. That goes to a heap, and the least event is the lesser of the two heads.
 type agenda[P any] struct {
-	// sorted has its first event last. It and the heap late have the times below floor.
-	sorted, late []event[P]
-	floor, base  spec.Ticks
+	// sorted is what is left of the last bucket that was sorted, with its least event last.
+	sorted []event[P]
+	// late is a binary heap of the events that were pushed with a time below floor.
+	late []event[P]
+	// floor divides the events: those of sorted and late are earlier, and those of the wheel are not.
+	floor spec.Ticks
+	base  spec.Ticks
 
-	// occupied has a bit for each bucket in use, and inUse one for each such level.
-	occupied [levels]uint64
-	inUse    uint
-	buckets  [levels << digitBits]bucket[P]
-	free     *block[P]
+	// usedBuckets has, for each level, a bit for each bucket that has events.
+	usedBuckets [levels]uint64
+	// usedLevels has a bit for each level that has events.
+	usedLevels uint
+	buckets    [levels << digitBits]bucket[P]
+	// free is a chain of blocks to be used again.
+	free *block[P]
 }
 
-// bucket is a chain of blocks, of which only the first has room.
+// bucket is a chain of blocks, all of which but the first are full.
 type bucket[P any] struct {
 	first *block[P]
-	room  int
+	// room is the number of free places in the first block, which fills from its end.
+	room int
 }
 
-// block fills from its end.
 type block[P any] struct {
-	events [1 << blockBits]event[P]
+	events [blockSize]event[P]
 	next   *block[P]
 }
 
+// firstEvents returns the events of the first block.
+func (b bucket[P]) firstEvents() []event[P] { return b.first.events[b.room:] }
+
+// push adds a copy of an event.
 func (a *agenda[P]) push(e *event[P]) {
 	if e.time < a.floor {
 		a.pushLate(e)
 		return
 	}
-	level := uint(bits.Len64(uint64(e.time^a.base)|1)-1) / digitBits
-	digit := uint(e.time>>(level*digitBits&63)) & (1<<digitBits - 1)
+
+	// The lowest bit is set so that a time equal to base goes to level 0.
+	differing := uint64(e.time^a.base) | 1
+	level := uint(bits.Len64(differing)-1) / digitBits
+	// The masks of the shift and of room change nothing, but spare the compiler's range checks.
+	shift := (level * digitBits) & 63
+	digit := uint(e.time>>shift) & digitMask
+
 	b := &a.buckets[level<<digitBits|digit]
 	if b.room == 0 {
-		a.extend(level, digit)
+		a.addBlock(b, level, digit)
 	}
 	b.room--
-	b.first.events[b.room&(1<<blockBits-1)] = *e
+	b.first.events[b.room&blockMask] = *e
 }
 
-func (a *agenda[P]) extend(level, digit uint) {
-	fresh, b := a.free, &a.buckets[level<<digitBits|digit]
+// addBlock gives the bucket of a level and digit an empty first block, and marks it as in use.
+func (a *agenda[P]) addBlock(b *bucket[P], level, digit uint) {
+	fresh := a.free
 	if fresh == nil {
 		fresh = new(block[P])
 	}
-	a.free, fresh.next = fresh.next, b.first
-	b.first, b.room = fresh, len(fresh.events)
-	a.occupied[level] |= 1 << digit
-	a.inUse |= 1 << level
+	a.free = fresh.next
+
+	fresh.next = b.first
+	b.first = fresh
+	b.room = blockSize
+
+	a.usedBuckets[level] |= 1 << digit
+	a.usedLevels |= 1 << level
+}
+
+// freeBlock frees the first block of a bucket, and returns the rest of the bucket.
+func (a *agenda[P]) freeBlock(b bucket[P]) bucket[P] {
+	rest := bucket[P]{first: b.first.next}
+	b.first.next = a.free
+	a.free = b.first
+	return rest
 }
 
 // first returns the least event, or nil. It is valid until the agenda changes.
 func (a *agenda[P]) first() *event[P] {
-	if len(a.sorted) == 0 && len(a.late) == 0 && !a.refill() {
-		return nil
+	if len(a.sorted) == 0 && len(a.late) == 0 {
+		if a.usedLevels == 0 {
+			return nil
+		}
+		a.refill()
 	}
 	if a.lateIsFirst() {
 		return &a.late[0]
@@ -81,12 +127,8 @@ func (a *agenda[P]) first() *event[P] {
 	return &a.sorted[len(a.sorted)-1]
 }
 
-func (a *agenda[P]) lateIsFirst() bool {
-	return len(a.late) > 0 && (len(a.sorted) == 0 || a.late[0].before(&a.sorted[len(a.sorted)-1].stamp))
-}
-
-// drop removes the event that first has just returned.
-func (a *agenda[P]) drop() {
+// dropFirst removes the event that first has just returned.
+func (a *agenda[P]) dropFirst() {
 	if a.lateIsFirst() {
 		a.dropLate()
 	} else {
@@ -94,54 +136,80 @@ func (a *agenda[P]) drop() {
 	}
 }
 
-// refill sorts the first bucket that is small or of one time, and reports whether there was any.
-func (a *agenda[P]) refill() bool {
-	for a.inUse != 0 && len(a.sorted) == 0 {
-		level := uint(bits.TrailingZeros(a.inUse))
-		digit := uint(bits.TrailingZeros64(a.occupied[level]))
-		if a.occupied[level] &^= 1 << digit; a.occupied[level] == 0 {
-			a.inUse &^= 1 << level
-		}
-		shift, b := level*digitBits, a.buckets[level<<digitBits|digit]
-		a.buckets[level<<digitBits|digit] = bucket[P]{}
-		a.base = (a.base>>shift&^(1<<digitBits-1) | spec.Ticks(digit)) << shift
+func (a *agenda[P]) lateIsFirst() bool {
+	if len(a.late) == 0 {
+		return false
+	}
+	return len(a.sorted) == 0 || a.late[0].before(&a.sorted[len(a.sorted)-1].stamp)
+}
+
+// refill moves the earliest events of the wheel, which must have some, to the empty list sorted.
+func (a *agenda[P]) refill() {
+	for len(a.sorted) == 0 {
+		b, level := a.takeFirstBucket()
+
+		// Within the bucket, times differ from base in level*digitBits bits at most.
+		fitsKeys := level*digitBits+blockBits <= 64
 		switch {
-		case b.first.next == nil && shift+blockBits <= 64:
-			a.sortBlock(b.events())
-			a.release(b)
+		case b.first.next == nil && fitsKeys:
+			a.sortBlock(b.firstEvents())
+			a.freeBlock(b)
 		case level == 0:
-			for ; b.first != nil; b = a.release(b) {
-				a.sorted = append(a.sorted, b.events()...)
-			}
-			slices.SortFunc(a.sorted, func(x, y event[P]) int { return y.compare(&x.stamp) })
+			a.sortBucket(b)
 		default:
-			for ; b.first != nil; b = a.release(b) {
-				events := b.events()
-				for i := range events {
-					a.push(&events[i])
-				}
-			}
+			a.spread(b)
 		}
 	}
-	if len(a.sorted) > 0 {
-		a.floor = a.sorted[0].time + 1
+	a.floor = a.sorted[0].time + 1
+}
+
+// takeFirstBucket removes the first bucket in use from the wheel, and moves base to its start.
+func (a *agenda[P]) takeFirstBucket() (b bucket[P], level uint) {
+	level = uint(bits.TrailingZeros(a.usedLevels))
+	digit := uint(bits.TrailingZeros64(a.usedBuckets[level]))
+
+	a.usedBuckets[level] &^= 1 << digit
+	if a.usedBuckets[level] == 0 {
+		a.usedLevels &^= 1 << level
 	}
-	return len(a.sorted) > 0
+
+	shift := level * digitBits
+	higherDigits := (a.base >> shift) &^ digitMask
+	a.base = (higherDigits | spec.Ticks(digit)) << shift
+
+	place := &a.buckets[level<<digitBits|digit]
+	b = *place
+	*place = bucket[P]{}
+	return b, level
 }
 
-// events returns those of the first block.
-func (b bucket[P]) events() []event[P] { return b.first.events[b.room:] }
-
-// release frees the first block of a bucket, and returns the rest.
-func (a *agenda[P]) release(b bucket[P]) (rest bucket[P]) {
-	rest.first, b.first.next, a.free = b.first.next, a.free, b.first
-	return rest
+// spread pushes the events of a bucket that starts at base again, and so to lower levels.
+func (a *agenda[P]) spread(b bucket[P]) {
+	for b.first != nil {
+		events := b.firstEvents()
+		for i := range events {
+			a.push(&events[i])
+		}
+		b = a.freeBlock(b)
+	}
 }
 
-// sortBlock fills sorted. It orders words of time and index without a branch, since
-// mispredictions are most of what a small sort costs, and then settles the ties.
+// sortBucket fills sorted from a bucket of any size.
+func (a *agenda[P]) sortBucket(b bucket[P]) {
+	for b.first != nil {
+		a.sorted = append(a.sorted, b.firstEvents()...)
+		b = a.freeBlock(b)
+	}
+	slices.SortFunc(a.sorted, func(x, y event[P]) int { return y.compare(&x.stamp) })
+}
+
+// sortBlock fills sorted from the events of one block.
+//
+// Most of what a small sort costs is mispredicted branches. So it first sorts keys of one word, with
+// an event's time above its index, by min and max alone. That leaves only events of equal time out of
+// order, and an insertion sort by the whole stamp then has little to do.
 func (a *agenda[P]) sortBlock(events []event[P]) {
-	var keys [1 << blockBits]uint64
+	var keys [blockSize]uint64
 	for i := range events {
 		key := uint64(events[i].time-a.base)<<blockBits | uint64(i)
 		for k, other := range keys[:i] {
@@ -149,9 +217,10 @@ func (a *agenda[P]) sortBlock(events []event[P]) {
 		}
 		keys[i] = key
 	}
+
 	sorted := slices.Grow(a.sorted, len(events))[:len(events)]
 	for i, key := range keys[:len(events)] {
-		sorted[i] = events[key&(1<<blockBits-1)]
+		sorted[i] = events[key&blockMask]
 		for k := i; k > 0 && sorted[k-1].before(&sorted[k].stamp); k-- {
 			sorted[k-1], sorted[k] = sorted[k], sorted[k-1]
 		}
@@ -159,36 +228,51 @@ func (a *agenda[P]) sortBlock(events []event[P]) {
 	a.sorted = sorted
 }
 
-// pushLate and dropLate spare the allocation that container/heap makes for each item.
+// pushLate adds an event to the heap. The heap is written out here because container/heap would
+// allocate for each event.
 func (a *agenda[P]) pushLate(e *event[P]) {
 	a.late = append(a.late, *e)
-	for at := len(a.late) - 1; at > 0 && a.late[at].before(&a.late[(at-1)/2].stamp); at = (at - 1) / 2 {
-		a.late[at], a.late[(at-1)/2] = a.late[(at-1)/2], a.late[at]
+
+	heap := a.late
+	at := len(heap) - 1
+	for at > 0 {
+		parent := (at - 1) / 2
+		if !heap[at].before(&heap[parent].stamp) {
+			break
+		}
+		heap[at], heap[parent] = heap[parent], heap[at]
+		at = parent
 	}
 }
 
+// dropLate removes the root of the heap. The hole sinks to where the last event fits into it.
 func (a *agenda[P]) dropLate() {
-	last := len(a.late) - 1
-	heap, at := a.late, 0
-	for child := 1; child < last; child = 2*at + 1 {
+	heap := a.late
+	last := len(heap) - 1
+
+	hole := 0
+	for child := 1; child < last; child = 2*hole + 1 {
 		if child+1 < last && heap[child+1].before(&heap[child].stamp) {
 			child++
 		}
 		if !heap[child].before(&heap[last].stamp) {
 			break
 		}
-		heap[at], at = heap[child], child
+		heap[hole] = heap[child]
+		hole = child
 	}
-	heap[at], a.late = heap[last], heap[:last]
+	heap[hole] = heap[last]
+	a.late = heap[:last]
 }
 
-// all yields the events in no particular order.
-func (a *agenda[P]) all() iter.Seq[event[P]] {
+// all returns a copy of the events, in no particular order.
+func (a *agenda[P]) all() []event[P] {
 	lists := [][]event[P]{a.sorted, a.late}
 	for _, b := range a.buckets {
-		for ; b.first != nil; b = (bucket[P]{first: b.first.next}) {
-			lists = append(lists, b.events())
+		for b.first != nil {
+			lists = append(lists, b.firstEvents())
+			b = bucket[P]{first: b.first.next}
 		}
 	}
-	return slices.Values(slices.Concat(lists...))
+	return slices.Concat(lists...)
 }

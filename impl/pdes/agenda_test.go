@@ -22,19 +22,27 @@ func TestTheAgendaIsASortedList(t *testing.T) {
 			reach := uint64(1) << rapid.IntRange(0, 58).Draw(t, "reach")
 			back := spec.Ticks(reach) * spec.Ticks(rapid.IntRange(0, 1).Draw(t, "stragglers")) / 2
 			for range rapid.SampledFrom([]int{1, 5, 40, 300}).Draw(t, "pushes") {
-				at := stamp{time: max(now-back, 0) + spec.Ticks(random.Uint64()%reach), depth: uint32(random.Uint64() % 2), origin: random.Uint64()}
+				at := stamp{
+					time:   max(now-back, 0) + spec.Ticks(random.Uint64()%reach),
+					depth:  uint32(random.Uint64() % 2),
+					origin: random.Uint64(),
+				}
 				want = append(want, event[int]{len(want), sending{stamp: at}})
 				a.push(&want[len(want)-1])
 			}
-			if slices.SortFunc(want, byStamp); !slices.Equal(slices.SortedFunc(a.all(), byStamp), want) {
-				t.Fatal("all yields other events than were pushed")
+			all := a.all()
+			slices.SortFunc(all, byStamp)
+			slices.SortFunc(want, byStamp)
+			if !slices.Equal(all, want) {
+				t.Fatal("all returns other events than were pushed")
 			}
 			for range rapid.IntRange(0, len(want)).Draw(t, "pops") {
 				if *a.first() != want[0] {
 					t.Fatalf("first is %+v, want %+v", *a.first(), want[0])
 				}
-				now, want = want[0].time, want[1:]
-				a.drop()
+				now = want[0].time
+				want = want[1:]
+				a.dropFirst()
 			}
 			if (a.first() == nil) != (len(want) == 0) {
 				t.Fatal("it is wrong about being empty")
@@ -54,7 +62,8 @@ func TestCancelledEventsFarAheadDoNotPileUp(t *testing.T) {
 				*heard = lp.Now()
 				return
 			}
-			if lp.Send(lp.ID(), 1, false); lp.ID() == 0 {
+			lp.Send(lp.ID(), 1, false)
+			if lp.ID() == 0 {
 				lp.Send(1, 1, true)
 			} else if lp.Now()-*heard > 2 {
 				lp.Send(1, 1<<40, true)

@@ -27,13 +27,16 @@ func TestAnAssignmentIsASnapshot(t *testing.T) {
 				next++
 				now.queue.Push(next)
 				now.stack.Push(next)
-				now.queued, now.held = slices.Concat(now.queued, []int{next}), slices.Concat([]int{next}, now.held)
+				now.queued = slices.Concat(now.queued, []int{next})
+				now.held = slices.Concat([]int{next}, now.held)
 			},
 			"pop": func(t *rapid.T) {
 				if len(now.queued) == 0 {
 					t.Skip()
 				}
-				if got := []int{now.queue.Peek(), now.queue.Pop(), now.stack.Peek(), now.stack.Pop()}; !slices.Equal(got, []int{now.queued[0], now.queued[0], now.held[0], now.held[0]}) {
+				got := []int{now.queue.Peek(), now.queue.Pop(), now.stack.Peek(), now.stack.Pop()}
+				want := []int{now.queued[0], now.queued[0], now.held[0], now.held[0]}
+				if !slices.Equal(got, want) {
 					t.Fatalf("got %v", got)
 				}
 				now.queued, now.held = now.queued[1:], now.held[1:]
@@ -48,7 +51,10 @@ func TestAnAssignmentIsASnapshot(t *testing.T) {
 			},
 			"": func(t *rapid.T) {
 				for _, b := range append(slices.Clone(saved), now) {
-					if !slices.Equal(slices.Collect(b.queue.All()), b.queued) || !slices.Equal(slices.Collect(b.stack.All()), b.held) || b.queue.Len() != len(b.queued) || b.stack.Len() != len(b.held) {
+					queueIsRight := slices.Equal(slices.Collect(b.queue.All()), b.queued)
+					stackIsRight := slices.Equal(slices.Collect(b.stack.All()), b.held)
+					lengthsAreRight := b.queue.Len() == len(b.queued) && b.stack.Len() == len(b.held)
+					if !queueIsRight || !stackIsRight || !lengthsAreRight {
 						t.Fatalf("%+v", b)
 					}
 				}
@@ -73,7 +79,8 @@ func BenchmarkSnapshot(b *testing.B) {
 			}
 			for i := 0; b.Loop(); i = (i + 1) % forward {
 				q.Push(q.Pop())
-				if saved[i] = q; i == forward-1 {
+				saved[i] = q
+				if i == forward-1 {
 					q = saved[i-back]
 				}
 			}
@@ -83,7 +90,8 @@ func BenchmarkSnapshot(b *testing.B) {
 			ring, saved := make([]int, length+1), make([]int, forward*(length+1))
 			for i := 0; b.Loop(); i = (i + 1) % forward {
 				ring[ring[length]], ring[length] = i, (ring[length]+1)%length
-				if copy(saved[i*len(ring):], ring); i == forward-1 {
+				copy(saved[i*len(ring):], ring)
+				if i == forward-1 {
 					copy(ring, saved[(i-back)*len(ring):])
 				}
 			}

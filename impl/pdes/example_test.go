@@ -24,30 +24,38 @@ func Example() {
 		Handle: func(lp *pdes.LP[int], s *state, guest int) {
 			switch {
 			case lp.ID() == doorman:
-				if lp.Send(barman, 1, guest); guest < 5 {
+				// A guest is let in, and the next one comes some time later.
+				lp.Send(barman, 1, guest)
+				if guest < 5 {
 					lp.Send(doorman, spec.Ticks(lp.Rand().IntN(6)), guest+1)
 				}
 			case lp.From() == doorman:
-				if s.Waiting.Push(guest); s.Waiting.Len() == 1 {
+				// The guest joins the queue. If the barman was idle, he starts on a drink.
+				s.Waiting.Push(guest)
+				if s.Waiting.Len() == 1 {
 					lp.Send(barman, 3, 0)
 				}
 			default:
-				if lp.Output(s.Waiting.Pop()); s.Waiting.Len() > 0 {
+				// A drink is ready, and the first guest in the queue gets it.
+				lp.Output(s.Waiting.Pop())
+				if s.Waiting.Len() > 0 {
 					lp.Send(barman, 3, 0)
 				}
 			}
 		},
 		Output: func(_ int, at spec.Ticks, guest int) { fmt.Printf(" %d@%d", guest, at) },
 	}
+
 	for _, kernel := range []pdes.Kernel{pdes.Sequential, pdes.Conservative, pdes.Optimistic} {
 		fmt.Printf("%s:", kernel)
 		sim, err := pdes.New(model, 1, pdes.Options{Kernel: kernel, Workers: 2})
-		if err == nil {
-			err = sim.Run(context.Background(), 100)
-		}
-		if fmt.Println(); err != nil {
+		if err != nil {
 			log.Fatal(err)
 		}
+		if err := sim.Run(context.Background(), 100); err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println()
 	}
 	// Output:
 	// sequential: 1@4 2@8 3@13 4@16 5@19

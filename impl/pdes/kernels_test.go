@@ -51,7 +51,8 @@ func office(lps int, lookahead spec.Ticks, log *[]string) pdes.Model[clerk, int]
 		},
 		Handle: func(lp *lp, c *clerk, n int) {
 			c.sum = (31*c.sum + n + lp.From() + c.counts[n%5] + c.window[n%4] + *c.total + len(*c.marks)) % 1009
-			if c.queue.Push(n); c.sum%3 == 0 {
+			c.queue.Push(n)
+			if c.sum%3 == 0 {
 				c.stack.Push(c.queue.Pop())
 			} else if c.sum%3 == 1 && c.stack.Len() > 0 {
 				c.sum += c.stack.Pop()
@@ -72,13 +73,17 @@ func office(lps int, lookahead spec.Ticks, log *[]string) pdes.Model[clerk, int]
 }
 
 func drawOptions(t *rapid.T, lps int) pdes.Options {
+	kernels := []pdes.Kernel{pdes.Optimistic, pdes.Conservative, pdes.Optimistic, pdes.Sequential}
 	opts := pdes.Options{
-		Kernel:    rapid.SampledFrom([]pdes.Kernel{pdes.Optimistic, pdes.Conservative, pdes.Optimistic, pdes.Sequential}).Draw(t, "kernel"),
-		Workers:   rapid.SampledFrom([]int{2, 3, 1, 8}).Draw(t, "workers"),
-		Window:    rapid.SampledFrom([]int{0, 1, 7, 50}).Draw(t, "window"),
-		SaveEvery: rapid.IntRange(0, 5).Draw(t, "save every"), Interleave: rapid.Uint64Range(0, 4).Draw(t, "interleave"), Measure: true,
+		Kernel:     rapid.SampledFrom(kernels).Draw(t, "kernel"),
+		Workers:    rapid.SampledFrom([]int{2, 3, 1, 8}).Draw(t, "workers"),
+		Window:     rapid.SampledFrom([]int{0, 1, 7, 50}).Draw(t, "window"),
+		SaveEvery:  rapid.IntRange(0, 5).Draw(t, "save every"),
+		Interleave: rapid.Uint64Range(0, 4).Draw(t, "interleave"),
+		Measure:    true,
 	}
-	if random := rand.New(rand.NewPCG(1, 2)); rapid.Bool().Draw(t, "migrates") {
+	if rapid.Bool().Draw(t, "migrates") {
+		random := rand.New(rand.NewPCG(1, 2))
 		opts.Migrate = func(spec.Ticks) []int {
 			if random.IntN(6) > 0 {
 				return nil
@@ -93,7 +98,9 @@ func TestEveryKernelGivesTheSequentialResult(t *testing.T) {
 	tally := seeded.Tally{}
 	seeded.Check(t, 300, func(t *rapid.T) {
 		const until = 60
-		lps, lookahead, seed := rapid.IntRange(1, 9).Draw(t, "lps"), spec.Ticks(rapid.IntRange(0, 2).Draw(t, "lookahead")), rapid.Uint64().Draw(t, "seed")
+		lps := rapid.IntRange(1, 9).Draw(t, "lps")
+		lookahead := spec.Ticks(rapid.IntRange(0, 2).Draw(t, "lookahead"))
+		seed := rapid.Uint64().Draw(t, "seed")
 		var want, got []string
 		reference := must.Get(pdes.New(office(lps, lookahead, &want), seed, pdes.Options{Measure: true}))
 		must.Do(reference.Run(t.Context(), until))
@@ -111,7 +118,8 @@ func TestEveryKernelGivesTheSequentialResult(t *testing.T) {
 				cancel()
 			}
 			err := sim.Run(ctx, stop)
-			if cancel(); err != nil && !errors.Is(err, context.Canceled) {
+			cancel()
+			if err != nil && !errors.Is(err, context.Canceled) {
 				t.Fatal(err)
 			}
 			state = sim.State()
@@ -119,7 +127,13 @@ func TestEveryKernelGivesTheSequentialResult(t *testing.T) {
 			if opts.Window > 0 && e.Uncommitted > int64(opts.Window) {
 				t.Fatalf("%d events were uncommitted", e.Uncommitted)
 			}
-			for name, n := range map[string]int64{"rollbacks": e.Rollbacks, "repeats": e.Repeated, "antis": e.AntiMessages, "nulls": e.NullMessages, "migrations": e.Migrations} {
+			for name, n := range map[string]int64{
+				"rollbacks":  e.Rollbacks,
+				"repeats":    e.Repeated,
+				"antis":      e.AntiMessages,
+				"nulls":      e.NullMessages,
+				"migrations": e.Migrations,
+			} {
 				if n > 0 {
 					tally.Add(opts.Kernel, name)
 				}
@@ -131,20 +145,27 @@ func TestEveryKernelGivesTheSequentialResult(t *testing.T) {
 			t.Fatal(diff)
 		}
 	})
-	tally.Require(t, "optimistic rollbacks", "optimistic repeats", "optimistic antis", "optimistic migrations", "optimistic interrupted true", "optimistic threads true",
-		"conservative nulls", "conservative migrations", "conservative interrupted true", "conservative threads true")
+	tally.Require(t,
+		"optimistic rollbacks", "optimistic repeats", "optimistic antis", "optimistic migrations",
+		"optimistic interrupted true", "optimistic threads true",
+		"conservative nulls", "conservative migrations", "conservative interrupted true", "conservative threads true",
+	)
 }
 
 func TestEveryKernelReportsTheFirstFault(t *testing.T) {
 	tally := seeded.Tally{}
 	seeded.Check(t, 200, func(t *rapid.T) {
-		lps, seed, unlucky := rapid.IntRange(2, 6).Draw(t, "lps"), rapid.Uint64().Draw(t, "seed"), rapid.IntRange(0, 200).Draw(t, "unlucky")
+		lps := rapid.IntRange(2, 6).Draw(t, "lps")
+		seed := rapid.Uint64().Draw(t, "seed")
+		unlucky := rapid.IntRange(0, 200).Draw(t, "unlucky")
 		run := func(opts pdes.Options) (log []string, panics int) {
 			model := office(lps, 1, &log)
-			handle, count := model.Handle, opts.Interleave != 0
+			handle := model.Handle
+			onOneGoroutine := opts.Interleave != 0
 			model.Handle = func(lp *lp, c *clerk, n int) {
-				if handle(lp, c, n); c.sum%400 == unlucky {
-					if count {
+				handle(lp, c, n)
+				if c.sum%400 == unlucky {
+					if onOneGoroutine {
 						panics++
 					}
 					panic("unlucky")
@@ -174,29 +195,41 @@ func TestTiesGoByDepthThenSenderThenSending(t *testing.T) {
 			}
 		},
 		Handle: func(lp *pdes.LP[string], _ *int, name string) {
-			if lp.Output(name); name == "relay" {
+			lp.Output(name)
+			if name == "relay" {
 				lp.Send(0, 0, "deeper")
 			}
 		},
 		Output: func(_ int, _ spec.Ticks, name string) { order = append(order, name) },
 	}
-	if must.Do(must.Get(pdes.New(model, 1, pdes.Options{})).Run(t.Context(), 6)); !slices.Equal(order, []string{"relay", "b1", "b2", "c", "deeper"}) {
+	must.Do(must.Get(pdes.New(model, 1, pdes.Options{})).Run(t.Context(), 6))
+	if !slices.Equal(order, []string{"relay", "b1", "b2", "c", "deeper"}) {
 		t.Error(order)
 	}
 }
 
 func TestBreachesAreNamed(t *testing.T) {
 	hidden := 0
-	for want, handle := range map[string]func(*lp, *clerk){
-		"LP 0 at time 3: it sends to LP 1 with the delay 1, below the lookahead of 2": func(lp *lp, _ *clerk) { lp.Send(1, 1, 0) },
-		"to which it has no link":                                   func(lp *lp, _ *clerk) { lp.Send(2, 9, 0) },
-		"which does not exist":                                      func(lp *lp, _ *clerk) { lp.Send(3, 9, 0) },
-		"negative delay":                                            func(lp *lp, _ *clerk) { lp.Send(0, -1, 0) },
-		"would pass 2^62":                                           func(lp *lp, _ *clerk) { lp.Send(0, spec.MaxTicks, 0) },
-		"does not restore state.window[1] (0, then 7)":              func(_ *lp, c *clerk) { c.window[1] = 7 },
-		"does not restore state.counts[4] (absent, then 1)":         func(_ *lp, c *clerk) { c.counts[4]++ },
-		"does not restore state.total":                              func(_ *lp, c *clerk) { *c.total++ },
-		"gives another state.queue[0] (1, then 2) the second time,": func(_ *lp, c *clerk) { hidden++; c.queue.Push(hidden) },
+	drawHidden := func(_ *lp, c *clerk) {
+		hidden++
+		c.queue.Push(hidden)
+	}
+	for _, breach := range []struct {
+		handle func(*lp, *clerk)
+		want   string
+	}{
+		{
+			func(lp *lp, _ *clerk) { lp.Send(1, 1, 0) },
+			"LP 0 at time 3: it sends to LP 1 with the delay 1, below the lookahead of 2",
+		},
+		{func(lp *lp, _ *clerk) { lp.Send(2, 9, 0) }, "to which it has no link"},
+		{func(lp *lp, _ *clerk) { lp.Send(3, 9, 0) }, "which does not exist"},
+		{func(lp *lp, _ *clerk) { lp.Send(0, -1, 0) }, "negative delay"},
+		{func(lp *lp, _ *clerk) { lp.Send(0, spec.MaxTicks, 0) }, "would pass 2^62"},
+		{func(_ *lp, c *clerk) { c.window[1] = 7 }, "does not restore state.window[1] (0, then 7)"},
+		{func(_ *lp, c *clerk) { c.counts[4]++ }, "does not restore state.counts[4] (absent, then 1)"},
+		{func(_ *lp, c *clerk) { *c.total++ }, "does not restore state.total"},
+		{drawHidden, "gives another state.queue[0] (1, then 2) the second time,"},
 	} {
 		model := pdes.Model[clerk, int]{
 			LPs: 3, Links: []pdes.Link{{From: 0, To: 1, Lookahead: 2}},
@@ -204,17 +237,19 @@ func TestBreachesAreNamed(t *testing.T) {
 				*c = clerk{counts: map[int]int{}, window: make([]int, 2), total: new(int)}
 				lp.Send(lp.ID(), 3, 0)
 			},
-			Handle: func(lp *lp, c *clerk, _ int) { handle(lp, c) },
+			Handle: func(lp *lp, c *clerk, _ int) { breach.handle(lp, c) },
 		}
 		sim := must.Get(pdes.New(model, 1, pdes.Options{Verify: true}))
 		err := sim.Run(t.Context(), 10)
-		if _, isFault := errors.AsType[*pdes.Fault](err); !isFault || !strings.Contains(err.Error(), want) || !errors.Is(sim.Run(t.Context(), 20), err) {
-			t.Errorf("got %v, want %s", err, want)
+		_, isFault := errors.AsType[*pdes.Fault](err)
+		if !isFault || !strings.Contains(err.Error(), breach.want) || !errors.Is(sim.Run(t.Context(), 20), err) {
+			t.Errorf("got %v, want %s", err, breach.want)
 		}
 	}
 	var verified, plain []string
 	must.Do(must.Get(pdes.New(office(3, 1, &verified), 1, pdes.Options{Verify: true})).Run(t.Context(), 20))
-	if must.Do(must.Get(pdes.New(office(3, 1, &plain), 1, pdes.Options{})).Run(t.Context(), 20)); !slices.Equal(verified, plain) {
+	must.Do(must.Get(pdes.New(office(3, 1, &plain), 1, pdes.Options{})).Run(t.Context(), 20))
+	if !slices.Equal(verified, plain) {
 		t.Error("verifying changes the result")
 	}
 }
@@ -222,7 +257,8 @@ func TestBreachesAreNamed(t *testing.T) {
 func TestTimeMustPass(t *testing.T) {
 	spin := func(lp *lp, _ *int) { lp.Send(0, 0, 0) }
 	model := pdes.Model[int, int]{LPs: 1, Init: spin, Handle: func(lp *lp, s *int, _ int) { spin(lp, s) }}
-	if err := must.Get(pdes.New(model, 1, pdes.Options{})).Run(t.Context(), 1); err == nil || !strings.Contains(err.Error(), "without time passing") {
+	err := must.Get(pdes.New(model, 1, pdes.Options{})).Run(t.Context(), 1)
+	if err == nil || !strings.Contains(err.Error(), "without time passing") {
 		t.Error(err)
 	}
 }
@@ -242,7 +278,8 @@ func TestASourceCannotRunAway(t *testing.T) {
 				lp.Send(lp.ID(), spec.Ticks(20-19*lp.ID()), 0)
 			},
 		}
-		must.Do(must.Get(pdes.New(model, 1, pdes.Options{Kernel: kernel, Workers: 2, Window: window, Interleave: 1})).Run(t.Context(), 20*events))
+		opts := pdes.Options{Kernel: kernel, Workers: 2, Window: window, Interleave: 1}
+		must.Do(must.Get(pdes.New(model, 1, opts)).Run(t.Context(), 20*events))
 		if lead/20 > 20*window {
 			t.Errorf("%s: the source led by %d events", kernel, lead/20)
 		}
@@ -259,14 +296,20 @@ func TestWhatCannotMigrateIsNamed(t *testing.T) {
 		},
 	}
 	opts := pdes.Options{Kernel: pdes.Conservative, Workers: 2, Migrate: func(spec.Ticks) []int { return []int{1, 0} }}
-	if err := must.Get(pdes.New(model, 1, opts)).Run(t.Context(), 5); err == nil || !strings.Contains(err.Error(), "cannot migrate") || !strings.Contains(err.Error(), "callback") {
+	err := must.Get(pdes.New(model, 1, opts)).Run(t.Context(), 5)
+	if err == nil || !strings.Contains(err.Error(), "cannot migrate") || !strings.Contains(err.Error(), "callback") {
 		t.Error(err)
 	}
 }
 
 func TestAHandlerThatEndsItsGoroutineEndsTheRun(t *testing.T) {
-	model := pdes.Model[int, int]{LPs: 2, Lookahead: 1, Init: func(lp *lp, _ *int) { lp.Send(1, 1, 0) }, Handle: func(*lp, *int, int) { runtime.Goexit() }}
-	if err := must.Get(pdes.New(model, 1, pdes.Options{Kernel: pdes.Optimistic, Workers: 2})).Run(t.Context(), 5); err == nil || !strings.Contains(err.Error(), "stopped short") {
+	model := pdes.Model[int, int]{
+		LPs: 2, Lookahead: 1,
+		Init:   func(lp *lp, _ *int) { lp.Send(1, 1, 0) },
+		Handle: func(*lp, *int, int) { runtime.Goexit() },
+	}
+	err := must.Get(pdes.New(model, 1, pdes.Options{Kernel: pdes.Optimistic, Workers: 2})).Run(t.Context(), 5)
+	if err == nil || !strings.Contains(err.Error(), "stopped short") {
 		t.Error(err)
 	}
 }

@@ -1,109 +1,209 @@
 package pdes
 
-import (
-	"cmp"
-	"slices"
-)
+import "slices"
 
-// leader is the part of worker 0 that conducts the rounds.
+// leaderID is the worker that also leads. It runs on the goroutine that called Run, which is why
+// the model's Output and the options' Migrate are called there.
+const leaderID = 0
+
+// leader conducts the rounds that round.go describes, and decides in each whether the run goes on,
+// moves LPs or ends.
 type leader[S, P any] struct {
-	sim    *Simulation[S, P]
+	sim *Simulation[S, P]
+	// layout is the one that the workers have, or have been told to adopt.
 	layout *layout
 	// interrupted reports whether the run should end early.
 	interrupted func() bool
 
 	inRound bool
-	// idle, and answers to prepare or start, count workers.
-	idle, answers int
-	least         stamp
-	faults        []*Fault
+	// idle counts the workers that have had nothing to do since the last restart.
+	idle int
+	// answers counts the workers that have answered the last prepare or start.
+	answers int
+	// least is the least stamp in the acks so far.
+	least stamp
+	// faults are those in the acks so far.
+	faults []*Fault
 
-	// What this round has decided: to move LPs to next, or to end, with err or without.
-	next            *layout
-	ending, rewound bool
-	err             error
+	// next is the layout to which this round moves the LPs, or nil.
+	next *layout
+	// ending is set if this round is the last of the run.
+	ending bool
+	// rewound is set if the last prepare had the workers roll back to the GVT.
+	rewound bool
+	// err ends the run, and is its result.
+	err error
 }
 
-func (l *leader[S, P]) worker() *worker[S, P] { return l.sim.workers[0] }
-
-func (l *leader[S, P]) prepare(rewind bool) {
-	l.inRound, l.rewound, l.least = true, rewind, endOfTime
-	l.worker().sendToAll(message[P]{kind: prepareMessage, rewind: rewind, stamp: l.sim.gvt})
-}
+func (l *leader[S, P]) worker() *worker[S, P] { return l.sim.workers[leaderID] }
 
 func (l *leader[S, P]) receive(m *message[P]) {
-	if m.kind == requestMessage || m.kind == idleMessage {
-		if l.inRound || m.round < l.worker().number {
-			return
+	switch m.kind {
+	case requestMessage:
+		if !l.isStale(m) {
+			l.beginRound()
 		}
-		if l.idle++; m.kind == requestMessage || l.idle == len(l.sim.workers) {
-			l.prepare(false)
+	case idleMessage:
+		if !l.isStale(m) {
+			l.receiveIdle()
 		}
-		return
+	case ackMessage:
+		l.receiveAck(m)
+	case completedMessage:
+		l.receiveCompleted(m)
 	}
-	if l.err = cmp.Or(l.err, m.err); m.kind == ackMessage {
-		l.least, l.sim.held = earlier(l.least, m.stamp), append(l.sim.held, m.outputs...)
-		if m.fault != nil {
-			l.faults = append(l.faults, m.fault)
-		}
+}
+
+// isStale reports whether a round has begun that the sender of a message did not yet know of.
+func (l *leader[S, P]) isStale(m *message[P]) bool {
+	return l.inRound || m.restarts < l.worker().restarts
+}
+
+func (l *leader[S, P]) receiveIdle() {
+	l.idle++
+	if l.idle == len(l.sim.workers) {
+		l.beginRound()
 	}
-	if l.answers++; l.answers < len(l.sim.workers) {
-		return
+}
+
+func (l *leader[S, P]) receiveAck(m *message[P]) {
+	l.least = earlier(l.least, m.stamp)
+	l.sim.held = append(l.sim.held, m.outputs...)
+	if m.fault != nil {
+		l.faults = append(l.faults, m.fault)
 	}
-	if l.answers = 0; m.kind == ackMessage {
+
+	l.answers++
+	if l.answers == len(l.sim.workers) {
+		l.advanceGVT()
 		l.decide()
-	} else {
+	}
+}
+
+func (l *leader[S, P]) receiveCompleted(m *message[P]) {
+	if l.err == nil {
+		l.err = m.err
+	}
+
+	l.answers++
+	if l.answers == len(l.sim.workers) {
 		l.restart()
 	}
 }
 
-// decide is called when all are stopped, and no event is in transit.
-func (l *leader[S, P]) decide() {
-	s, w := l.sim, l.worker()
-	// The workers have handed over the outputs before the last GVT, but not yet this one.
-	s.release(s.gvt)
+func (l *leader[S, P]) beginRound() {
+	l.inRound = true
+	l.rewound = false
+	l.prepare()
+}
+
+// prepare has all workers stop and report their least stamps.
+func (l *leader[S, P]) prepare() {
+	l.answers = 0
+	l.least = endOfTime
+	l.faults = nil
+	l.worker().sendToAll(message[P]{kind: prepareMessage, rewind: l.rewound, stamp: l.sim.gvt})
+}
+
+// advanceGVT is called with every ack in: all workers are stopped, and no event is in transit.
+func (l *leader[S, P]) advanceGVT() {
+	s := l.sim
+
+	// An optimistic worker commits at a restart, so the acks have brought the outputs before the old
+	// GVT, and not yet all of those before the new one.
+	s.releaseOutputs()
 	s.gvt = l.least
-	w.effort.Rounds++
+	l.worker().effort.Rounds++
+
+	// A fault is the one that a sequential run meets only if no earlier event is left.
 	for _, fault := range l.faults {
 		if !s.gvt.before(&fault.at) {
 			l.err = fault
 		}
 	}
-	over := s.gvt.time >= w.until || l.err != nil
-	// An LP that has failed is neither saved nor moved. The others go on, to see if one fails sooner.
-	if failing := len(l.faults) > 0; !l.rewound {
-		if l.ending = over || (l.interrupted() && !failing); !l.ending && !failing {
+}
+
+// decide takes the round's next step, once the GVT is known.
+func (l *leader[S, P]) decide() {
+	over := l.err != nil || l.sim.gvt.time >= l.worker().until
+
+	// After a rewind, the plan that called for it stands.
+	if !l.rewound {
+		l.ending = over
+		if !over {
 			l.plan()
 		}
 	}
-	l.faults = nil
+
+	// Neither a parcel nor a checkpoint has an LP's history, so both need the LPs at the GVT.
+	needsRewind := l.sim.opts.Kernel == Optimistic && (l.ending || l.next != nil)
 	switch {
-	case (l.ending || l.next != nil) && !over && !l.rewound && s.opts.Kernel == Optimistic:
-		// Neither a parcel nor a checkpoint has an LP's past.
-		l.prepare(true)
-	case l.next != nil && !over:
-		l.layout = l.next
-		w.sendToAll(message[P]{kind: startMessage, layout: l.next})
+	case over:
+		l.restart()
+	case needsRewind && !l.rewound:
+		l.rewound = true
+		l.prepare()
+	case l.next != nil:
+		l.startMigration()
 	default:
 		l.restart()
 	}
 }
 
-// plan asks for a new placement.
+// plan settles whether a run that is not over ends early, or moves LPs.
 func (l *leader[S, P]) plan() {
-	s := l.sim
-	if s.opts.Migrate == nil {
+	// An LP that has failed can be neither saved nor moved. The run goes on until the GVT reaches the
+	// fault, since another LP may fail sooner.
+	if len(l.faults) > 0 {
 		return
 	}
-	if placement := s.opts.Migrate(s.gvt.time); placement != nil {
-		next, err := s.wiring.arrange(placement, &s.opts)
-		if l.err, l.ending = err, err != nil; err == nil && !slices.Equal(next.owner, l.layout.owner) {
-			l.next = next
-		}
+	if l.interrupted() {
+		l.ending = true
+		return
 	}
+
+	next, err := l.askForLayout()
+	if err != nil {
+		l.err = err
+		l.ending = true
+		return
+	}
+	l.next = next
 }
 
+// askForLayout returns the layout that Options.Migrate asks for, or nil if no LP is to move.
+func (l *leader[S, P]) askForLayout() (*layout, error) {
+	s := l.sim
+	if s.opts.Migrate == nil {
+		return nil, nil
+	}
+	placement := s.opts.Migrate(s.gvt.time)
+	if placement == nil {
+		return nil, nil
+	}
+
+	next, err := newLayout(s.topology, placement, &s.opts)
+	if err != nil {
+		return nil, err
+	}
+	if slices.Equal(next.owner, l.layout.owner) {
+		return nil, nil
+	}
+	return next, nil
+}
+
+func (l *leader[S, P]) startMigration() {
+	l.answers = 0
+	l.layout = l.next
+	l.worker().sendToAll(message[P]{kind: startMessage, layout: l.next})
+}
+
+// restart ends the round, and with it the run if that is ending or has failed.
 func (l *leader[S, P]) restart() {
-	l.worker().sendToAll(message[P]{kind: restartMessage, stamp: l.sim.gvt, last: l.ending || l.err != nil})
-	l.inRound, l.idle, l.next = false, 0, nil
+	last := l.ending || l.err != nil
+	l.worker().sendToAll(message[P]{kind: restartMessage, stamp: l.sim.gvt, last: last})
+
+	l.inRound = false
+	l.idle = 0
+	l.next = nil
 }

@@ -1,147 +1,102 @@
 package pdes
 
-import (
-	"fmt"
-
-	"github.com/taktsim/takt/impl/snapshot"
-	"github.com/taktsim/takt/spec"
-)
-
-// A round is the handshake of figure 6.7 of the thesis, with its two holes mended. It
-// also yields the GVT, so most rounds move no LP and go from ack straight to restart.
+// A round finds the global virtual time (GVT): the least stamp of any event or anti-message that is
+// still to be acted on. An event causes only later ones, so nothing before the GVT can change any
+// more. Outputs before it are released, saved states are dropped, and a conservative worker may jump
+// to it. A GVT that is too high would commit an event that has yet to be rolled back.
 //
-//	prepare    leader to all: stop
-//	marker     all to all: my events have all been sent (not in the figure)
-//	ack        to the leader, after every marker: my least stamp
-//	start      leader to all: the new layout
-//	parcel     to each other worker: the LPs that it gets
-//	completed  to the leader, after every parcel has arrived (in the figure: has been sent)
-//	restart    leader to all: the GVT
-type messageKind uint8
+// The hard part is the messages in transit, which neither their sender nor their receiver has. So a
+// round first empties the links:
+//
+//  1. The leader sends prepare to all. It does so when one worker asks, or all have been idle.
+//  2. Each worker sends what is in its outbox, stops, and sends a marker to all.
+//  3. Links keep their order, so a worker that has every marker has all that was sent to it. It sends
+//     the leader an ack with the least stamp that it has.
+//  4. With every ack in, the least of them is the GVT. The leader sends it to all in a restart.
+//
+// A worker that has stopped does not act on the events that still come, but parks them until the
+// restart. One of them could cause a rollback, whose anti-messages would travel behind the marker,
+// where no one counts them. The parked events do count towards the worker's least stamp.
+//
+// The round is the handshake of figure 6.7 of the thesis, to which it adds the markers. Between steps
+// 3 and 4 the leader may move LPs, as migration.go describes. This file has a worker's part, and
+// leader.go the leader's.
 
-const (
-	eventsMessage messageKind = iota
-	// A round begins when one worker requests it, or all have been idle.
-	requestMessage
-	idleMessage
-	prepareMessage
-	markerMessage
-	ackMessage
-	startMessage
-	parcelMessage
-	completedMessage
-	restartMessage
-)
-
-type message[P any] struct {
-	kind messageKind
-	// from is the sender, and round the number of restarts that it has seen.
-	from, round int
-
-	events  []event[P]
-	promise spec.Ticks
-	// stamp is the least of an ack, or the GVT.
-	stamp   stamp
-	outputs []output[P]
-	fault   *Fault
-	layout  *layout
-	parcel  []byte
-	err     error
-	// rewind has a prepare take back all after the GVT. Last makes a restart end the run.
-	rewind, last bool
-}
-
+// phase is how far a worker is in a round.
 type phase uint8
 
 const (
+	// stopped waits for the leader's next word.
 	stopped phase = iota
+	// working executes events.
 	working
+	// flushing has sent its markers, and waits for those of the others.
 	flushing
+	// migrating has sent its parcels, and waits for those of the others.
 	migrating
+	// finished has seen the last restart of the run.
 	finished
 )
 
-// round is a worker's part in the handshake.
+// round is what a worker keeps for the rounds.
 type round[P any] struct {
-	phase  phase
-	number int
-	// executed, requested and rested say what has happened since the last restart.
-	executed          int
-	requested, rested bool
-	markers           int
-	// parked has the events that came while the worker was stopped. To act on them could
-	// mean anti-messages behind its marker.
-	parked  []message[P]
+	phase phase
+	// restarts counts the rounds that the worker has seen end.
+	restarts int
+
+	// executed counts the events since the last restart.
+	executed int
+	// requested is set if the worker has asked for a round since the last restart.
+	requested bool
+	// reportedIdle is set if it has told the leader, since then, that it had nothing to do.
+	reportedIdle bool
+
+	// markers counts those that have come in this round.
+	markers int
+	// parked has the messages of events that came while the worker was not working.
+	parked []message[P]
+	// parcels has those that have come in this round.
 	parcels [][]byte
-	err     error
+	// migrationErr is why an LP could not be packed or unpacked.
+	migrationErr error
 }
 
-// parcel is the LPs that move from one worker to another, with their pending events.
-type parcel[S, P any] struct {
-	ids    []int
-	lps    []*process[S]
-	events []event[P]
+func (w *worker[S, P]) requestRound() {
+	w.requested = true
+	w.send(leaderID, message[P]{kind: requestMessage})
 }
 
-func (w *worker[S, P]) send(to int, m message[P]) {
-	m.from, m.round = w.id, w.number
-	w.post(to, m)
-}
-
-func (w *worker[S, P]) sendToAll(m message[P]) {
-	for to := range w.outbox {
-		w.send(to, m)
+// reportIdle tells the leader, at most once between two rounds, that this worker has nothing to do.
+// It may get more work afterwards, which does no harm: a round is correct at any moment.
+func (w *worker[S, P]) reportIdle() {
+	if w.phase == working && !w.reportedIdle {
+		w.reportedIdle = true
+		w.send(leaderID, message[P]{kind: idleMessage})
 	}
 }
 
-func (w *worker[S, P]) receive(m *message[P]) {
-	switch m.kind {
-	case eventsMessage:
-		if w.phase == working {
-			w.accept(m)
-		} else {
-			w.parked = append(w.parked, *m)
-		}
-	case prepareMessage:
-		w.prepare(m)
-	case markerMessage:
-		w.markers++
-	case startMessage:
-		w.dispatch(m.layout)
-	case parcelMessage:
-		w.parcels = append(w.parcels, m.parcel)
-	case restartMessage:
-		w.restart(m)
-	default:
-		w.sim.leader.receive(m)
-	}
-	if w.phase == flushing && w.markers == len(w.outbox) {
-		w.acknowledge()
-	} else if w.phase == migrating && len(w.parcels) == len(w.outbox) {
-		w.unpack()
-	}
-}
-
+// prepare is step 2 of a round.
 func (w *worker[S, P]) prepare(m *message[P]) {
 	if m.rewind {
-		w.unpark()
-		w.kernel.commit(m.stamp)
-		w.kernel.rewind()
-		w.kernel.commit(m.stamp)
+		w.rewind(m.stamp)
 	}
 	w.flush()
 	w.phase = flushing
 	w.sendToAll(message[P]{kind: markerMessage})
 }
 
-func (w *worker[S, P]) unpark() {
-	for i := range w.parked {
-		w.accept(&w.parked[i])
-	}
-	clear(w.parked)
-	w.parked = w.parked[:0]
+// rewind takes every LP of this worker back to the GVT, and leaves it without a history.
+func (w *worker[S, P]) rewind(gvt stamp) {
+	w.unpark()
+	w.kernel.commit(gvt)
+	w.kernel.rewind()
+	// What is left of each history lies before the GVT, so a second commit drops it whole.
+	w.kernel.commit(gvt)
 }
 
+func (w *worker[S, P]) hasAllMarkers() bool { return w.markers == len(w.sim.workers) }
+
+// acknowledge is step 3 of a round. The ack also carries the outputs that are committed so far.
 func (w *worker[S, P]) acknowledge() {
 	least := w.least()
 	for _, m := range w.parked {
@@ -149,65 +104,34 @@ func (w *worker[S, P]) acknowledge() {
 			least = earlier(least, m.events[i].stamp)
 		}
 	}
-	w.send(0, message[P]{kind: ackMessage, stamp: least, outputs: w.outputs, fault: w.fault})
-	w.phase, w.markers, w.outputs = stopped, 0, nil
+	w.send(leaderID, message[P]{kind: ackMessage, stamp: least, outputs: w.outputs, fault: w.fault})
+
+	w.phase = stopped
+	w.markers = 0
+	w.outputs = nil
 }
 
-// dispatch sends away the LPs that a new layout gives to others.
-func (w *worker[S, P]) dispatch(next *layout) {
-	w.unpark()
-	parcels := make([]parcel[S, P], len(w.outbox))
-	for id, owner := range next.owner {
-		if p := &parcels[owner]; int(w.layout.owner[id]) == w.id && int(owner) != w.id {
-			p.ids, p.lps = append(p.ids, id), append(p.lps, w.sim.lps[id])
-		}
-	}
-	pending := w.takePending()
-	w.phase, w.layout = migrating, next
-	for i, e := range pending {
-		if p := &parcels[next.owner[e.to]]; p.ids != nil {
-			p.events = append(p.events, e)
-		} else {
-			w.agenda.push(&pending[i])
-		}
-	}
-	for to := range parcels {
-		var data []byte
-		if parcels[to].ids != nil && w.err == nil {
-			data, w.err = snapshot.Marshal(&parcels[to], w.sim.model.Types...)
-		}
-		w.send(to, message[P]{kind: parcelMessage, parcel: data})
-	}
-}
-
-func (w *worker[S, P]) unpack() {
-	for _, data := range w.parcels {
-		var p parcel[S, P]
-		if data == nil || w.err != nil {
-			continue
-		} else if w.err = snapshot.Unmarshal(data, &p, w.sim.model.Types...); w.err != nil {
-			break
-		}
-		for i, id := range p.ids {
-			w.sim.lps[id] = p.lps[i]
-		}
-		for i := range p.events {
-			w.agenda.push(&p.events[i])
-		}
-		w.effort.Migrations += int64(len(p.ids))
-	}
-	if w.kernel.reset(); w.err != nil {
-		w.err = fmt.Errorf("cannot migrate: %w", w.err)
-	}
-	w.send(0, message[P]{kind: completedMessage, err: w.err})
-	w.phase, w.parcels = stopped, nil
-}
-
+// restart ends a round: the worker takes in what it has parked, and commits up to the new GVT.
 func (w *worker[S, P]) restart(m *message[P]) {
 	w.unpark()
 	w.kernel.commit(m.stamp)
-	w.phase, w.number, w.executed, w.requested, w.rested = working, w.number+1, 0, false, false
+
+	w.restarts++
+	w.executed = 0
+	w.requested = false
+	w.reportedIdle = false
 	if m.last {
 		w.phase = finished
+	} else {
+		w.phase = working
 	}
+}
+
+// unpark accepts the events that came while the worker was not working.
+func (w *worker[S, P]) unpark() {
+	for i := range w.parked {
+		w.acceptEvents(&w.parked[i])
+	}
+	clear(w.parked)
+	w.parked = w.parked[:0]
 }

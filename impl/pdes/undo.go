@@ -2,8 +2,13 @@ package pdes
 
 import "slices"
 
-// Undo registers how to take back a change that the handler makes. A rollback calls
-// such functions newest first. Kernels that never roll back drop them.
+// A copy of an LP's state does not cover what lies behind its pointers, slices and maps, and to
+// copy all of that would be too slow. So each change there logs a function that takes it back
+// (chapter 4 of the thesis). A saved state remembers how long the log was, and a rollback to it
+// runs the later entries, newest first.
+
+// Undo registers how to take back a change that the handler makes. A rollback calls such functions
+// newest first. Kernels that never roll back drop them.
 func (lp *LP[P]) Undo(undo func()) {
 	if lp.undo != nil {
 		*lp.undo = append(*lp.undo, undo)
@@ -40,6 +45,7 @@ func Delete[P any, K comparable, V any](lp *LP[P], m map[K]V, key K) {
 	delete(m, key)
 }
 
+// keepEntry logs how to bring back a map's entry, or its absence.
 func keepEntry[P any, K comparable, V any](lp *LP[P], m map[K]V, key K) {
 	if lp.undo == nil {
 		return
@@ -51,7 +57,7 @@ func keepEntry[P any, K comparable, V any](lp *LP[P], m map[K]V, key K) {
 	}
 }
 
-// unwind takes back all but the first changes of a log, and returns what is left of it.
+// unwind takes back the changes of log[keep:], newest first, and returns the log without them.
 func unwind(log []func(), keep int) []func() {
 	for _, undo := range slices.Backward(log[keep:]) {
 		undo()

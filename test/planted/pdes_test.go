@@ -13,11 +13,11 @@ var pdesBugs = []bug{
 	},
 	{
 		name: "anti-message not sent", steps: 4, inside: true, file: "pdes/optimistic.go",
-		old: "for _, s := range h.sent[valid:] {", new: "OLD if PLANTED && int(o.layout.owner[s.to]) != o.id { continue }",
+		old: "for _, sent := range h.sent[valid:] {", new: "OLD if PLANTED && !o.owns(sent.to) { continue }",
 	},
 	{
-		name: "random stream not restored", steps: 4, inside: true, file: "pdes/past.go",
-		old: "*p = h.saves[i].process", new: "random := p.random; OLD; if PLANTED { p.random = random }",
+		name: "random stream not restored", steps: 4, inside: true, file: "pdes/history.go",
+		old: "*p = saved.process", new: "random := p.random; OLD; if PLANTED { p.random = random }",
 	},
 	{
 		name: "GVT without the parked events", steps: 4, inside: true, file: "pdes/round.go",
@@ -25,6 +25,6 @@ var pdesBugs = []bug{
 	},
 	{
 		name: "handshake without markers", steps: 4, inside: true, file: "pdes/round.go",
-		old: "w.phase == flushing && w.markers == len(w.outbox)", new: "w.phase == flushing && (PLANTED || w.markers == len(w.outbox))",
+		old: "w.markers == len(w.sim.workers)", new: "PLANTED || OLD",
 	},
 }
