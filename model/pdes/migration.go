@@ -4,304 +4,376 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math/bits"
 	"slices"
 
 	"github.com/taktsim/takt/model/internal/claim"
-	"github.com/taktsim/takt/model/internal/flat"
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
 
-// Handshake is a state of the migration handshake. Processor i starts with LP i, and
-// the first leads. Events may be executed in any order: only where they go matters here.
+// Handshake is a state of the migration handshake. Processor i starts with LP i, and the first leads.
+// Events may be executed in any order: only where they go matters here.
 type Handshake struct {
-	processors []processorState
-	// transit has the signals from processor i to k at i*len(processors)+k.
-	transit [][]transmission
-	// turns counts each LP's events, and answers the leader's acks or completions.
-	turns   []int
+	processors []processor
+	// transit has the signals on the link between each two processors, oldest first.
+	transit [][]signal
+	// turns says which of its links each LP takes next.
+	turns []int
+	// answers counts the acks, and later the completions, that the leader has had.
 	answers int
-	// lostEvent and lostLP name an LP, from 1, that an event did not find or that was never restored.
-	lostEvent, lostLP int
+	// lostEvent is an LP that an event did not find, and lostLP one that was never restored. Both
+	// count from 1, so that 0 is none.
+	lostEvent int
+	lostLP    int
 }
 
-// processorState has the events of its LPs in pending, and in parked those that came while it was stopped.
-type processorState struct {
+// leader is the processor that conducts the handshake.
+const leader = 0
+
+type processor struct {
 	phase roundPhase
-	// hosts has a bit for each LP that is here, and received for each that is still in a parcel.
-	hosts, received  int
-	markers, parcels int
-	pending, parked  []visit
+	// hosts has a bit for each LP that is here.
+	hosts int
+	// received has a bit for each LP that has come in a parcel, and is restored at the restart.
+	received int
+	// markers and parcels count those that have come.
+	markers int
+	parcels int
+	// pending has the events of the LPs that are here.
+	pending []visit
+	// parked has the events that have come while the processor was not running.
+	parked []visit
 }
 
-// visit is an event for an LP.
+func (p *processor) runs() bool { return p.phase == working || p.phase == restarted }
+
+// visit is an event, of which only the receiver and the time matter here.
 type visit struct {
 	lp   int
 	time spec.Ticks
 }
 
-// transmission is a message between processors. An event has one letter, and a parcel has LPs with theirs.
-type transmission struct {
-	kind    int
-	lps     int
-	letters []visit
+// signal is a message between processors.
+type signal struct {
+	kind signalKind
+	// lps has a bit for each LP in a parcel.
+	lps int
+	// events has the one event of an eventSignal, or those that move with a parcel.
+	events []visit
 }
 
-// The kinds of signal. All but the marker are in figure 6.7.
+type signalKind int
+
+// All kinds but the marker are in figure 6.7.
 const (
-	event = iota
-	prepare
-	marker
-	ack
-	start
-	parcel
-	completed
-	restart
+	eventSignal signalKind = iota
+	prepareSignal
+	markerSignal
+	ackSignal
+	startSignal
+	parcelSignal
+	completedSignal
+	restartSignal
 )
 
+// handshake has the rules of the migration. The numbers in parentheses are those of figure 6.7.
+//
+// The leader decides to migrate (1), and stops (2). It sends prepare to all, at which each stops and
+// answers with an ack (3). With every ack in, the leader sends start (4). Each then sends off the LP
+// that leaves it, with its events, and reports completion (5). With all of those in, the leader sends
+// restart (6), at which each restores the LPs that it has received, and runs again (7).
+//
+// No event and no LP may be lost, and as printed both can be. Links keep their order, but only those to
+// and from the leader carry the handshake. So an event between two others can arrive after its LP has
+// left, and a parcel between them after the restart. The mended handshake waits twice. Before its ack,
+// a processor sends a marker to all and waits for theirs, which come behind their last events. Before
+// it reports completion, it waits for a parcel from each of the others, even an empty one.
 type handshake struct {
 	*relay
 	mended bool
-	// after has the processor of each LP after the moves.
-	after []int
+	// newHost has the processor of each LP after the moves.
+	newHost []int
 }
 
-// Migration returns the model of the handshake of figure 6.7, as printed or mended. The numbers
-// in its comments are the figure's.
-func Migration(setup *scenario.PDES) (m spec.Model[Handshake], err error) {
-	r, err := checkable(setup)
-	if err == nil && r.Migration == nil {
-		err = errors.New("the relay has no migration")
-	}
+// Migration returns the model of the handshake of figure 6.7, as printed or mended.
+func Migration(setup *setups.PDES) (spec.Model[Handshake], error) {
+	r, err := newCheckedRelay(setup)
 	if err != nil {
-		return m, err
+		return spec.Model[Handshake]{}, err
 	}
-	n, h := len(r.LPs), handshake{relay: r, mended: !r.Migration.AsPrinted}
-	for lp := range n {
-		h.after = append(h.after, lp)
+	if r.Migration == nil {
+		return spec.Model[Handshake]{}, errors.New("the relay has no migration")
 	}
-	for _, move := range r.Migration.Moves {
-		h.after[move.LP] = move.To
-	}
-	m.Init = h.initial
-	for p := range n {
-		add := func(verb string, guard func(*Handshake) bool, effect func(*Handshake)) {
-			m.Actions = append(m.Actions, spec.Action[Handshake]{Name: h.name(p) + ": " + verb, Actor: h.name(p), Guard: guard, Effect: effect})
-		}
-		add("execute", func(s *Handshake) bool { return s.processors[p].runs() && len(s.processors[p].pending) > 0 }, func(s *Handshake) { h.executeAndSend(s, p) })
-		for from := range n {
-			if link := from*n + p; from != p {
-				add("receive from "+h.name(from), func(s *Handshake) bool { return len(s.transit[link]) > 0 }, func(s *Handshake) {
-					first := s.transit[link][0]
-					s.transit[link] = slices.Delete(s.transit[link], 0, 1)
-					h.receive(s, p, first)
-				})
-			}
-		}
-		if p == 0 { // (1), (2)
-			add("decide to migrate", func(s *Handshake) bool { return s.processors[0].phase == working }, func(s *Handshake) { h.broadcast(s, 0, prepare) })
-		}
+	h := newHandshake(r)
+
+	m := spec.Model[Handshake]{Init: h.initial}
+	for p := range h.processors() {
+		m.Actions = append(m.Actions, h.actionsOf(p)...)
 	}
 	m.Properties = []spec.Property[Handshake]{
-		claim.Never("no-event-lost", "every event finds its LP", func(s *Handshake) string {
-			return h.loss(s.lostEvent, "an event for %s has come to a processor that does not have it")
-		}),
-		claim.Never("no-lp-lost", "every LP that is sent is restored", func(s *Handshake) string {
-			return h.loss(s.lostLP, "%s arrives after the restart, which is when LPs are restored")
-		}),
+		claim.Never("no-event-lost", "every event finds its LP", h.explainLostEvent),
+		claim.Never("no-lp-lost", "every LP that is sent is restored", h.explainLostLP),
 	}
-	claim.Ends(&m, unblocked, func(s *Handshake) bool {
-		return !slices.ContainsFunc(s.processors, func(p processorState) bool { return p.phase != restarted || len(p.pending) > 0 }) &&
-			!slices.ContainsFunc(s.transit, func(link []transmission) bool { return len(link) > 0 })
-	})
+	claim.Ends(&m, unblocked, h.ended)
 	h.describe(&m)
 	return m, nil
 }
 
-func (h handshake) initial() Handshake {
-	n := len(h.LPs)
-	s := Handshake{processors: make([]processorState, n), transit: make([][]transmission, n*n), turns: make([]int, n)}
-	for lp, first := range h.start() {
+func newHandshake(r *relay) *handshake {
+	h := &handshake{relay: r, mended: !r.Migration.AsPrinted, newHost: make([]int, len(r.LPs))}
+	for lp := range h.newHost {
+		h.newHost[lp] = lp
+	}
+	for _, move := range r.Migration.Moves {
+		h.newHost[move.LP] = move.To
+	}
+	return h
+}
+
+// processors returns how many there are.
+func (h *handshake) processors() int { return len(h.LPs) }
+
+// link returns the index in transit of the link from one processor to another.
+func (h *handshake) link(from, to int) int { return from*h.processors() + to }
+
+func (h *handshake) initial() Handshake {
+	n := h.processors()
+	s := Handshake{
+		processors: make([]processor, n),
+		transit:    make([][]signal, n*n),
+		turns:      make([]int, n),
+	}
+	for lp, first := range h.initialLPs() {
 		s.processors[lp].hosts = 1 << lp
 		for _, e := range first.pending {
-			s.accept(lp, visit{lp, e.Time})
+			s.processors[lp].pending = append(s.processors[lp].pending, visit{lp: lp, time: e.Time})
 		}
 	}
 	return s
 }
 
-func (p *processorState) runs() bool { return p.phase == working || p.phase == restarted }
+func (h *handshake) actionsOf(p int) []spec.Action[Handshake] {
+	name := processorName(p)
+	actions := []spec.Action[Handshake]{action(name, "execute",
+		func(s *Handshake) bool { return s.processors[p].runs() && len(s.processors[p].pending) > 0 },
+		func(s *Handshake) { h.executeAndSend(s, p) },
+	)}
+	for from := range h.processors() {
+		if from == p {
+			continue
+		}
+		link := h.link(from, p)
+		actions = append(actions, action(name, "receive from "+processorName(from),
+			func(s *Handshake) bool { return len(s.transit[link]) > 0 },
+			func(s *Handshake) { h.receive(s, p, s.takeFirst(link)) },
+		))
+	}
+	if p == leader { // (1), (2)
+		actions = append(actions, action(name, "decide to migrate",
+			func(s *Handshake) bool { return s.processors[leader].phase == working },
+			func(s *Handshake) { h.broadcast(s, leader, prepareSignal) },
+		))
+	}
+	return actions
+}
 
-func (s *Handshake) accept(p int, letters ...visit) {
+func (s *Handshake) takeFirst(link int) signal {
+	first := s.transit[link][0]
+	s.transit[link] = slices.Delete(s.transit[link], 0, 1)
+	return first
+}
+
+// unpark makes a processor's parked events pending. One whose LP is not there is lost.
+func (s *Handshake) unpark(p int) {
 	here := &s.processors[p]
-	for _, l := range letters {
-		if here.hosts&(1<<l.lp) == 0 {
-			s.lostEvent = l.lp + 1
+	for _, e := range here.parked {
+		if here.hosts&(1<<e.lp) == 0 {
+			s.lostEvent = e.lp + 1
 		} else {
-			here.pending = append(here.pending, l)
+			here.pending = append(here.pending, e)
 		}
 	}
+	here.parked = nil
+
+	// The list is sorted so that the order of arrival does not tell equal states apart.
 	slices.SortFunc(here.pending, func(a, b visit) int { return cmp.Or(cmp.Compare(a.time, b.time), a.lp-b.lp) })
 }
 
-func (s *Handshake) unpark(p int) {
-	s.accept(p, s.processors[p].parked...)
-	s.processors[p].parked = nil
-}
-
-func (h handshake) executeAndSend(s *Handshake, p int) {
+func (h *handshake) executeAndSend(s *Handshake, p int) {
 	here := &s.processors[p]
-	l := here.pending[0]
+	e := here.pending[0]
 	here.pending = slices.Delete(here.pending, 0, 1)
-	link, sent, sends := h.passOn(l.lp, s.turns[l.lp], Event{Time: l.time})
-	if s.turns[l.lp] = (s.turns[l.lp] + 1) % max(len(h.outputs[l.lp]), 1); !sends {
+
+	link, sent, sends := h.passOn(e.lp, s.turns[e.lp], Event{Time: e.time})
+	if outputs := len(h.outputs[e.lp]); outputs > 0 {
+		s.turns[e.lp] = (s.turns[e.lp] + 1) % outputs
+	}
+	if !sends {
 		return
 	}
-	lp, to := h.Links[link].To, h.Links[link].To
+
+	// Until its own restart, a processor sends to where the LP was at the start.
+	receiver := h.Links[link].To
+	host := receiver
 	if here.phase == restarted {
-		to = h.after[lp]
+		host = h.newHost[receiver]
 	}
-	h.send(s, p, to, transmission{kind: event, letters: []visit{{lp, sent.Time}}})
+	h.send(s, p, host, signal{kind: eventSignal, events: []visit{{lp: receiver, time: sent.Time}}})
 }
 
-func (h handshake) send(s *Handshake, from, to int, signal transmission) {
-	if link := from*len(h.LPs) + to; from != to {
-		s.transit[link] = append(s.transit[link], signal)
-	} else {
-		h.receive(s, to, signal)
+// send puts a signal on its link. One to the sender itself arrives at once.
+func (h *handshake) send(s *Handshake, from, to int, sig signal) {
+	if from == to {
+		h.receive(s, to, sig)
+		return
 	}
+	link := h.link(from, to)
+	s.transit[link] = append(s.transit[link], sig)
 }
 
-// broadcast comes to the sender last, so that what it does next follows on every link.
-func (h handshake) broadcast(s *Handshake, from, kind int) {
-	for k := range h.LPs {
-		h.send(s, from, (from+1+k)%len(h.LPs), transmission{kind: kind})
+// broadcast sends to every processor. It comes to the sender last, so that whatever the sender does in
+// answer follows it on every link.
+func (h *handshake) broadcast(s *Handshake, from int, kind signalKind) {
+	for to := range h.processors() {
+		if to != from {
+			h.send(s, from, to, signal{kind: kind})
+		}
 	}
+	h.send(s, from, from, signal{kind: kind})
 }
 
-func (h handshake) receive(s *Handshake, p int, signal transmission) {
-	here, n := &s.processors[p], len(h.LPs)
-	switch signal.kind {
-	case event:
-		if here.parked = append(here.parked, signal.letters...); here.runs() {
+func (h *handshake) receive(s *Handshake, p int, sig signal) {
+	here := &s.processors[p]
+	switch sig.kind {
+	case eventSignal:
+		here.parked = append(here.parked, sig.events...)
+		if here.runs() {
 			s.unpark(p)
 		}
-	case prepare: // (3)
-		if here.phase = stopped; h.mended {
-			h.broadcast(s, p, marker)
+	case prepareSignal: // (3)
+		here.phase = stopped
+		if h.mended {
+			h.broadcast(s, p, markerSignal)
 		}
-	case marker:
+	case markerSignal:
 		here.markers++
-	case ack, completed: // (4), (6)
-		if s.answers = (s.answers + 1) % n; s.answers == 0 {
-			h.broadcast(s, 0, map[int]int{ack: start, completed: restart}[signal.kind])
-		}
-	case start: // (5)
+	case ackSignal: // (4)
+		h.countAnswer(s, startSignal)
+	case startSignal: // (5)
 		h.ship(s, p)
-	case parcel:
-		here.received, here.parcels = here.received|signal.lps, here.parcels+1
-		if here.phase == restarted {
-			s.lostLP = 1 + slices.IndexFunc(h.LPs, func(name string) bool { return signal.lps>>slices.Index(h.LPs, name)&1 == 1 })
-		} else {
-			here.parked = append(here.parked, signal.letters...)
-		}
-	case restart: // (7)
-		here.phase, here.hosts, here.received = restarted, here.hosts|here.received, 0
+	case parcelSignal:
+		s.receiveParcel(p, sig)
+	case completedSignal: // (6)
+		h.countAnswer(s, restartSignal)
+	case restartSignal: // (7)
+		here.phase = restarted
+		here.hosts |= here.received
+		here.received = 0
 		s.unpark(p)
 	}
-	// The figure answers at once. The mending waits for every marker, and for every parcel.
-	if here.phase == stopped && (!h.mended || here.markers == n) {
-		here.phase = reported
-		h.send(s, p, 0, transmission{kind: ack})
-	} else if here.phase == shipped && (!h.mended || here.parcels == n-1) {
-		here.phase = settled
-		h.send(s, p, 0, transmission{kind: completed})
-	}
+	h.answerIfReady(s, p)
 }
 
-// ship sends off the processor's LP, if that moves, with all its events that are here.
-func (h handshake) ship(s *Handshake, p int) {
+// answerIfReady sends the leader a processor's ack or completion. The figure does so at once. The
+// mended handshake waits for every marker, its own among them, or for a parcel from every other.
+func (h *handshake) answerIfReady(s *Handshake, p int) {
 	here := &s.processors[p]
-	for to := range h.LPs {
-		signal := transmission{kind: parcel}
-		if to != p && to == h.after[p] {
-			leaves := func(l visit) bool { return l.lp == p }
-			signal.lps, signal.letters = 1<<p, slices.DeleteFunc(slices.Concat(here.pending, here.parked), func(l visit) bool { return !leaves(l) })
-			here.hosts, here.pending, here.parked = 0, nil, slices.DeleteFunc(here.parked, leaves)
-		}
-		if to != p && (h.mended || signal.lps != 0) {
-			h.send(s, p, to, signal)
-		}
+	hasMarkers := !h.mended || here.markers == h.processors()
+	hasParcels := !h.mended || here.parcels == h.processors()-1
+	switch {
+	case here.phase == stopped && hasMarkers:
+		here.phase = reported
+		h.send(s, p, leader, signal{kind: ackSignal})
+	case here.phase == shipped && hasParcels:
+		here.phase = completed
+		h.send(s, p, leader, signal{kind: completedSignal})
 	}
-	here.phase = shipped
 }
 
-func (handshake) name(processor int) string { return fmt.Sprint("PP", processor) }
+// countAnswer has the leader count an ack or a completion, and give its next order once it has all.
+func (h *handshake) countAnswer(s *Handshake, next signalKind) {
+	s.answers++
+	if s.answers == h.processors() {
+		s.answers = 0
+		h.broadcast(s, leader, next)
+	}
+}
 
-func (h handshake) loss(lp int, format string) string {
-	if lp == 0 {
+// ship sends off a processor's LP, if that moves. The mended handshake sends each other processor an
+// empty parcel.
+func (h *handshake) ship(s *Handshake, p int) {
+	for to := range h.processors() {
+		if to == p {
+			continue
+		}
+		if to == h.newHost[p] {
+			h.send(s, p, to, s.pack(p))
+		} else if h.mended {
+			h.send(s, p, to, signal{kind: parcelSignal})
+		}
+	}
+	s.processors[p].phase = shipped
+}
+
+// pack takes from a processor the LP with which it started, and returns a parcel of it and its events.
+// The parked events of other LPs stay: those have come in a parcel that overtook the leader's start.
+func (s *Handshake) pack(p int) signal {
+	here := &s.processors[p]
+	parcel := signal{kind: parcelSignal, lps: 1 << p}
+
+	var staying []visit
+	for _, e := range slices.Concat(here.pending, here.parked) {
+		if e.lp == p {
+			parcel.events = append(parcel.events, e)
+		} else {
+			staying = append(staying, e)
+		}
+	}
+	here.hosts = 0
+	here.pending = nil
+	here.parked = staying
+	return parcel
+}
+
+// receiveParcel keeps an LP and its events for the restart. If that is past, the LP is lost.
+func (s *Handshake) receiveParcel(p int, parcel signal) {
+	here := &s.processors[p]
+	here.received |= parcel.lps
+	here.parcels++
+	if here.phase == restarted {
+		// A parcel has at most one LP, so the length of its bits is that LP's number, counted from 1.
+		s.lostLP = bits.Len(uint(parcel.lps))
+	} else {
+		here.parked = append(here.parked, parcel.events...)
+	}
+}
+
+// ended reports that all processors have restarted, and nothing is left to execute or to receive.
+func (*handshake) ended(s *Handshake) bool {
+	for i := range s.processors {
+		if p := &s.processors[i]; p.phase != restarted || len(p.pending) > 0 {
+			return false
+		}
+	}
+	for _, signals := range s.transit {
+		if len(signals) > 0 {
+			return false
+		}
+	}
+	return true
+}
+
+func (h *handshake) explainLostEvent(s *Handshake) string {
+	if s.lostEvent == 0 {
 		return ""
 	}
-	return fmt.Sprintf(format, h.LPs[lp-1])
+	return fmt.Sprintf("an event for %s has come to a processor that does not have it", h.LPs[s.lostEvent-1])
 }
 
-// describe adds what is not a rule: how a state is shown and stored.
-func (h handshake) describe(m *spec.Model[Handshake]) {
-	n := len(h.LPs)
-	letter := func(l visit) string { return h.LPs[l.lp] + "@" + h.time.Number(l.time) + h.time.Unit }
-	names := func(set int) (lps []string) {
-		for lp, name := range h.LPs {
-			if set&(1<<lp) != 0 {
-				lps = append(lps, name)
-			}
-		}
-		return lps
+func (h *handshake) explainLostLP(s *Handshake) string {
+	if s.lostLP == 0 {
+		return ""
 	}
-	m.Time = h.time
-	for p := range n {
-		m.Vars = append(m.Vars,
-			spec.Var[Handshake]{Name: h.name(p), Value: func(s *Handshake) any {
-				return fmt.Sprint(s.processors[p].phase, " with ", names(s.processors[p].hosts))
-			}},
-			spec.Var[Handshake]{Name: h.name(p) + " has", Value: func(s *Handshake) any {
-				return showAll(slices.Concat(s.processors[p].pending, s.processors[p].parked), letter)
-			}},
-		)
-	}
-	for link := range n * n {
-		if link/n != link%n {
-			m.Vars = append(m.Vars, spec.Var[Handshake]{Name: h.name(link/n) + "->" + h.name(link%n), Value: func(s *Handshake) any {
-				return showAll(s.transit[link], func(signal transmission) string {
-					switch signal.kind {
-					case event:
-						return letter(signal.letters[0])
-					case parcel:
-						return fmt.Sprint("parcel", names(signal.lps))
-					}
-					return [...]string{prepare: "prepare", marker: "marker", ack: "ack", start: "start", completed: "completed", restart: "restart"}[signal.kind]
-				})
-			}})
-		}
-	}
-	walkLetter := func(l *visit, c *flat.Cursor) {
-		flat.Number(c, &l.lp)
-		flat.Number(c, &l.time)
-	}
-	// A link has at most two signals that are no events.
-	m.Packing = flat.Packing(3+8*n+7*n*n+5*len(h.Events), max(h.largest(0), 1<<n-1), func(c *flat.Cursor, s *Handshake) {
-		flat.Number(c, &s.answers, &s.lostEvent, &s.lostLP)
-		for i := range s.processors {
-			p := &s.processors[i]
-			flat.Number(c, &p.phase)
-			flat.Number(c, &s.turns[i], &p.hosts, &p.received, &p.markers, &p.parcels)
-			flat.List(c, &p.pending, walkLetter)
-			flat.List(c, &p.parked, walkLetter)
-		}
-		for i := range s.transit {
-			flat.List(c, &s.transit[i], func(signal *transmission, c *flat.Cursor) {
-				flat.Number(c, &signal.kind, &signal.lps)
-				flat.List(c, &signal.letters, walkLetter)
-			})
-		}
-	})
+	return fmt.Sprintf("%s arrives after the restart, which is when LPs are restored", h.LPs[s.lostLP-1])
 }

@@ -5,100 +5,108 @@ import (
 	"slices"
 
 	"github.com/taktsim/takt/model/internal/claim"
-	"github.com/taktsim/takt/model/internal/flat"
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
 
-// Warp is a state of Time Warp. The executed events before GVT are the committed ones.
+// Warp is a state of Time Warp. The executed events before the GVT are the committed ones.
 type Warp struct {
 	lps []process
-	// transit has the events and anti-messages on each link.
-	transit [][]post
+	// transit has the events and anti-messages on each link, oldest first.
+	transit [][]message
 	// gvt is the global virtual time, as the least event that may still be executed.
 	gvt Event
-	// During a round, phases says how far each LP is, and least is the least report so far.
+	// phases says how far each LP is in the round.
 	phases []roundPhase
-	least  Event
-	// worked is set by any step since the last round, and allows another.
+	// least is the least report of the round so far.
+	least Event
+	// worked is set if an LP has executed or received something since the last round. Only then may
+	// another begin, so that a run cannot consist of rounds alone.
 	worked bool
 }
 
-// roundPhase is how far a processor is in a round.
-type roundPhase int
+// timeWarp has the rules of Time Warp.
+//
+// An LP executes whatever it has. If a message comes from its past, it rolls back: the later events
+// become pending again, and an anti-message follows what each of them sent. What an LP sends depends
+// only on the event and on how many it has executed, so the list of those is all the state to restore.
+//
+// The GVT must never pass an event or anti-message that is pending or in transit, since either could
+// still cause a rollback. It comes from rounds in which each LP stops, and then reports the least that
+// it has or that is on its way to it. An LP reports only once all that send to it have stopped, so no
+// message can slip in behind its report. With Unflushed it reports at once, and only its pending
+// events; the model then shows a GVT that is too high.
+type timeWarp struct{ *relay }
 
-// The phases. Time Warp has the first three.
-const (
-	working roundPhase = iota
-	stopped
-	reported
-	shipped
-	settled
-	restarted
-)
-
-func (p roundPhase) String() string {
-	return [...]string{"working", "stopped", "reported", "shipped", "completed", "restarted"}[p]
-}
-
-type timeWarp struct {
-	*relay
-	end Event
-}
-
-// TimeWarp returns the model of Jefferson's optimistic protocol (section 2.4.2), with
-// aggressive cancellation. Its GVT comes from rounds in which each LP stops, waits for
-// the markers of those that send to it, and reports the least that it has.
-func TimeWarp(setup *scenario.PDES) (m spec.Model[Warp], err error) {
-	r, err := checkable(setup)
+// TimeWarp returns the model of Jefferson's optimistic protocol (section 2.4.2), with aggressive
+// cancellation. Its GVT comes from rounds in which each LP stops, waits for the markers of those that
+// send to it, and reports the least that it has.
+func TimeWarp(setup *setups.PDES) (spec.Model[Warp], error) {
+	r, err := newCheckedRelay(setup)
 	if err != nil {
-		return m, err
+		return spec.Model[Warp]{}, err
 	}
-	w := timeWarp{r, Event{Time: r.until}}
-	m.Init = func() Warp {
-		return Warp{lps: r.start(), transit: make([][]post, len(r.Links)), phases: make([]roundPhase, len(r.LPs)), least: w.end, worked: true}
+	w := timeWarp{r}
+
+	m := spec.Model[Warp]{Init: w.initial}
+	for lp := range r.LPs {
+		m.Actions = append(m.Actions, w.actionsOf(lp)...)
 	}
-	for id, name := range r.LPs {
-		add := func(verb string, phase roundPhase, guard func(*Warp) bool, effect func(*Warp)) {
-			m.Actions = append(m.Actions, spec.Action[Warp]{
-				Name: name + ": " + verb, Actor: name, Effect: effect, Guard: func(s *Warp) bool { return s.phases[id] == phase && guard(s) },
-			})
-		}
-		add("execute", working, func(s *Warp) bool { return len(s.lps[id].pending) > 0 }, func(s *Warp) { w.executeAndSend(s, id) })
-		for _, link := range r.inputs[id] {
-			add("receive from "+r.LPs[r.Links[link].From], working, func(s *Warp) bool { return len(s.transit[link]) > 0 }, func(s *Warp) { w.receive(s, link) })
-		}
-		add("stop", working, func(s *Warp) bool { return s.worked && s.gvt != w.end }, func(s *Warp) { s.phases[id] = stopped })
-		add("report", stopped, func(s *Warp) bool { return w.mayReport(s, id) }, func(s *Warp) { w.report(s, id) })
-	}
-	m.Actions = append(m.Actions, spec.Action[Warp]{
-		Name:  "new GVT",
-		Guard: func(s *Warp) bool { return slices.Min(s.phases) == reported },
-		Effect: func(s *Warp) {
-			s.gvt, s.least, s.worked = s.least, w.end, false
-			clear(s.phases)
-		},
-	})
+	m.Actions = append(m.Actions, spec.Action[Warp]{Name: "new GVT", Guard: w.allReported, Effect: w.endRound})
 	m.Properties = []spec.Property[Warp]{
-		claim.Never("gvt", "the GVT never passes a possible rollback", w.belowGVT),
-		claim.Never("sequential", "what is committed is what a sequential run does", func(s *Warp) string { return r.deviation(s.lps, s.gvt, true) }),
+		claim.Never("gvt", "the GVT never passes a possible rollback", w.explainBelowGVT),
+		claim.Never("sequential", "what is committed is what a sequential run does", w.explainDeviation),
 		claim.Tested("rollback", "some run rolls back", w.willRollBack),
 	}
-	claim.Ends(&m, unblocked, func(s *Warp) bool { return s.gvt == w.end })
+	claim.Ends(&m, unblocked, w.ended)
 	w.describe(&m)
 	return m, nil
 }
 
+func (w timeWarp) initial() Warp {
+	return Warp{
+		lps:     w.initialLPs(),
+		transit: make([][]message, len(w.Links)),
+		phases:  make([]roundPhase, len(w.LPs)),
+		least:   w.end(),
+		worked:  true,
+	}
+}
+
+func (w timeWarp) actionsOf(lp int) []spec.Action[Warp] {
+	name := w.LPs[lp]
+	actions := []spec.Action[Warp]{action(name, "execute",
+		func(s *Warp) bool { return s.phases[lp] == working && len(s.lps[lp].pending) > 0 },
+		func(s *Warp) { w.executeAndSend(s, lp) },
+	)}
+	for _, link := range w.inputs[lp] {
+		actions = append(actions, action(name, "receive from "+w.senderName(link),
+			func(s *Warp) bool { return s.phases[lp] == working && len(s.transit[link]) > 0 },
+			func(s *Warp) { w.receive(s, link) },
+		))
+	}
+	stop := action(name, "stop",
+		func(s *Warp) bool { return s.phases[lp] == working && s.worked && !w.ended(s) },
+		func(s *Warp) { s.phases[lp] = stopped },
+	)
+	report := action(name, "report",
+		func(s *Warp) bool { return s.phases[lp] == stopped && w.mayReport(s, lp) },
+		func(s *Warp) { w.report(s, lp) },
+	)
+	return append(actions, stop, report)
+}
+
 func (w timeWarp) executeAndSend(s *Warp, lp int) {
-	if link, sent, sends := w.execute(s.lps, lp); sends {
-		w.send(s, link, post{Event: sent})
+	link, sent, sends := w.execute(s.lps, lp)
+	if sends {
+		w.send(s, link, message{Event: sent})
 	}
 	s.worked = true
 }
 
-func (w timeWarp) send(s *Warp, link int, m post) {
-	if l := w.Links[link]; l.From == l.To {
-		w.deliver(s, l.To, m)
+func (w timeWarp) send(s *Warp, link int, m message) {
+	if w.isLoop(link) {
+		w.deliver(s, w.Links[link].To, m)
 	} else {
 		s.transit[link] = append(s.transit[link], m)
 	}
@@ -106,112 +114,132 @@ func (w timeWarp) send(s *Warp, link int, m post) {
 
 func (w timeWarp) receive(s *Warp, link int) {
 	m := s.transit[link][0]
-	s.transit[link], s.worked = slices.Delete(s.transit[link], 0, 1), true
+	s.transit[link] = slices.Delete(s.transit[link], 0, 1)
+	s.worked = true
 	w.deliver(s, w.Links[link].To, m)
 }
 
-// deliver rolls back to before a message. An event is then scheduled, and an anti-message annihilates it.
-func (w timeWarp) deliver(s *Warp, id int, m post) {
+// deliver rolls an LP back to before a message. An event is then scheduled. An anti-message removes its
+// event, which must be pending by then, since it came first on the same link.
+func (w timeWarp) deliver(s *Warp, id int, m message) {
+	w.rollBack(s, id, m.Event)
+
 	lp := &s.lps[id]
-	for turn := len(lp.done) - 1; turn >= 0 && compare(lp.done[turn], m.Event) >= 0; turn-- {
-		undone := lp.done[turn]
-		lp.done = lp.done[:turn]
-		lp.schedule(undone)
-		if link, sent, sends := w.passOn(id, turn, undone); sends {
-			w.send(s, link, post{sent, true})
-		}
-	}
-	if at := slices.Index(lp.pending, m.Event); m.empty {
+	if m.control {
+		at := slices.Index(lp.pending, m.Event)
 		lp.pending = slices.Delete(lp.pending, at, at+1)
 	} else {
 		lp.schedule(m.Event)
 	}
 }
 
-// mayReport holds once every marker is in. A sender's marker follows all that it sent before it stopped.
+// rollBack undoes the events of an LP that do not come before a given one, the last first.
+func (w timeWarp) rollBack(s *Warp, id int, from Event) {
+	lp := &s.lps[id]
+	for turn := len(lp.done) - 1; turn >= 0; turn-- {
+		undone := lp.done[turn]
+		if compare(undone, from) < 0 {
+			return
+		}
+		lp.done = lp.done[:turn]
+		lp.schedule(undone)
+		if link, sent, sends := w.passOn(id, turn, undone); sends {
+			w.send(s, link, message{Event: sent, control: true})
+		}
+	}
+}
+
+// mayReport holds once every marker is in. A marker follows all that its sender sent before it stopped,
+// so the model needs no message for it: it asks whether the sender has stopped.
 func (w timeWarp) mayReport(s *Warp, lp int) bool {
-	return w.Unflushed || !slices.ContainsFunc(w.inputs[lp], func(link int) bool { return s.phases[w.Links[link].From] == working })
+	if w.Unflushed {
+		return true
+	}
+	for _, link := range w.inputs[lp] {
+		if s.phases[w.Links[link].From] == working {
+			return false
+		}
+	}
+	return true
 }
 
 func (w timeWarp) report(s *Warp, lp int) {
-	if least, _, found := w.least(s, lp, !w.Unflushed); found && compare(least, s.least) < 0 {
+	least := w.leastPending(s, lp)
+	if !w.Unflushed {
+		least, _ = w.leastOutstanding(s, lp)
+	}
+	if compare(least, s.least) < 0 {
 		s.least = least
 	}
-	s.phases[lp], s.least.Token = reported, 0
+	// The token has no part in the order, and would only tell equal states apart.
+	s.least.Token = 0
+	s.phases[lp] = reported
 }
 
-// least returns the least of an LP's pending events and, if asked, of the messages to it.
-func (w timeWarp) least(s *Warp, lp int, withTransit bool) (least Event, place string, found bool) {
+// leastPending returns an LP's least pending event, or the end of the run.
+func (w timeWarp) leastPending(s *Warp, lp int) Event {
 	if pending := s.lps[lp].pending; len(pending) > 0 {
-		least, place, found = pending[0], "pending at", true
+		return pending[0]
 	}
+	return w.end()
+}
+
+// leastOutstanding is leastPending with the messages to the LP included, and says if it is one of those.
+func (w timeWarp) leastOutstanding(s *Warp, lp int) (least Event, inTransit bool) {
+	least = w.leastPending(s, lp)
 	for _, link := range w.inputs[lp] {
 		for _, m := range s.transit[link] {
-			if withTransit && (!found || compare(m.Event, least) < 0) {
-				least, place, found = m.Event, "on its way to", true
+			if compare(m.Event, least) < 0 {
+				least = m.Event
+				inTransit = true
 			}
 		}
 	}
-	return least, place, found
+	return least, inTransit
 }
 
-func (w timeWarp) belowGVT(s *Warp) string {
+func (timeWarp) allReported(s *Warp) bool { return slices.Min(s.phases) == reported }
+
+// endRound makes the least report the GVT, and lets all LPs work again.
+func (w timeWarp) endRound(s *Warp) {
+	s.gvt = s.least
+	s.least = w.end()
+	s.worked = false
+	for lp := range s.phases {
+		s.phases[lp] = working
+	}
+}
+
+func (w timeWarp) ended(s *Warp) bool { return s.gvt == w.end() }
+
+// explainBelowGVT names an event or anti-message that is outstanding and before the GVT, or returns "".
+func (w timeWarp) explainBelowGVT(s *Warp) string {
 	for lp, name := range w.LPs {
-		if least, place, found := w.least(s, lp, true); found && compare(least, s.gvt) < 0 {
-			return fmt.Sprintf("the GVT is %s, but %s is %s %s", w.time.Format(s.gvt.Time), w.show(least), place, name)
+		least, inTransit := w.leastOutstanding(s, lp)
+		if compare(least, s.gvt) >= 0 {
+			continue
 		}
+		place := "pending at"
+		if inTransit {
+			place = "on its way to"
+		}
+		return fmt.Sprintf("the GVT is %s, but %s is %s %s", w.time.Format(s.gvt.Time), w.show(least), place, name)
 	}
 	return ""
 }
 
+func (w timeWarp) explainDeviation(s *Warp) string { return w.deviation(s.lps, s.gvt, true) }
+
+// willRollBack reports whether the next message on some link is from its receiver's past.
 func (w timeWarp) willRollBack(s *Warp) bool {
 	for link, transit := range s.transit {
-		if done := s.lps[w.Links[link].To].done; len(transit) > 0 && len(done) > 0 && compare(done[len(done)-1], transit[0].Event) >= 0 {
+		receiver := &s.lps[w.Links[link].To]
+		if len(transit) == 0 || len(receiver.done) == 0 {
+			continue
+		}
+		if compare(receiver.lastDone(), transit[0].Event) >= 0 {
 			return true
 		}
 	}
 	return false
-}
-
-// describe adds what is not a rule: how a state is shown and stored.
-func (w timeWarp) describe(m *spec.Model[Warp]) {
-	m.Time = w.time
-	m.Label = func(s *Warp, actor int) string {
-		if actor >= len(w.LPs) {
-			return ""
-		}
-		return s.phases[actor].String()
-	}
-	for id, name := range w.LPs {
-		m.Vars = append(m.Vars,
-			spec.Var[Warp]{Name: name, Value: func(s *Warp) any { return s.phases[id].String() }},
-			spec.Var[Warp]{Name: name + " has", Value: func(s *Warp) any { return showAll(s.lps[id].pending, w.show) }},
-			spec.Var[Warp]{Name: name + " did", Value: func(s *Warp) any { return showAll(s.lps[id].done, w.show) }},
-		)
-	}
-	for _, link := range slices.Concat(w.inputs...) {
-		m.Vars = append(m.Vars, spec.Var[Warp]{Name: "on " + w.linkName(link), Value: func(s *Warp) any {
-			return showAll(s.transit[link], func(m post) string {
-				if m.empty {
-					return "anti-" + w.show(m.Event)
-				}
-				return w.show(m.Event)
-			})
-		}})
-	}
-	m.Vars = append(m.Vars, spec.Var[Warp]{Name: "GVT", Value: func(s *Warp) any { return s.gvt.Time }})
-	// Events that will be cancelled, and their anti-messages, add to those of the sequential run.
-	events := 3*w.total + 4
-	m.Packing = flat.Packing(3*len(w.LPs)+len(w.Links)+6*events+11, w.largest(events), func(c *flat.Cursor, s *Warp) {
-		s.gvt.walk(c)
-		s.least.walk(c)
-		flat.Flags(c, &s.worked)
-		for i := range s.lps {
-			flat.Number(c, &s.phases[i])
-			s.lps[i].walk(c)
-		}
-		for i := range s.transit {
-			flat.List(c, &s.transit[i], (*post).walk)
-		}
-	})
 }
