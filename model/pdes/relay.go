@@ -60,7 +60,8 @@ func newRelay(setup *setups.PDES) *relay {
 	return r
 }
 
-// newCheckedRelay returns the relay of a set-up with its sequential run, if it is small enough for a model.
+// newCheckedRelay returns the relay of a set-up with its sequential run, if it is small enough for
+// a model.
 func newCheckedRelay(setup *setups.PDES) (*relay, error) {
 	expected, err := Sequential(setup, maxCheckedEvents)
 	tooLong := errors.Is(err, errTooLong)

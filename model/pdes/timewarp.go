@@ -136,8 +136,7 @@ func (w timeWarp) deliver(s *Warp, id int, m message) {
 // rollBack undoes the events of an LP that do not come before a given one, the last first.
 func (w timeWarp) rollBack(s *Warp, id int, from Event) {
 	lp := &s.lps[id]
-	for turn := len(lp.done) - 1; turn >= 0; turn-- {
-		undone := lp.done[turn]
+	for turn, undone := range slices.Backward(lp.done) {
 		if compare(undone, from) < 0 {
 			return
 		}

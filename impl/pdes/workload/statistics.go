@@ -88,7 +88,8 @@ func (r *Run) planBatches(sample func(at, value float64)) {
 	}
 }
 
-// takeSingleSamples has each sample go to the series as it is committed, and to sample unless that is nil.
+// takeSingleSamples has each sample go to the series as it is committed, and to sample unless
+// that is nil.
 func (r *Run) takeSingleSamples(sample func(at, value float64)) {
 	scale := float64(r.model.scale)
 	r.model.outputsSamples = true
