@@ -2,15 +2,23 @@ package scenario
 
 import "github.com/taktsim/takt/spec/setups"
 
-// The types of a countup set-up. They are defined, and documented, in package [setups].
-type (
-	Countup = setups.Countup
-	Member  = setups.Member
-	Guard   = setups.Guard
-	Advance = setups.Advance
-	Report  = setups.Report
-	Links   = setups.Links
-)
+// Countup is an alias of [setups.Countup].
+type Countup = setups.Countup
+
+// Member is an alias of [setups.Member].
+type Member = setups.Member
+
+// Guard is an alias of [setups.Guard].
+type Guard = setups.Guard
+
+// Advance is an alias of [setups.Advance].
+type Advance = setups.Advance
+
+// Report is an alias of [setups.Report].
+type Report = setups.Report
+
+// Links is an alias of [setups.Links].
+type Links = setups.Links
 
 // The constants of a countup set-up. They are defined, and documented, in package [setups].
 const (

@@ -2,24 +2,50 @@ package scenario
 
 import "github.com/taktsim/takt/spec/setups"
 
-// The types of a PDES set-up. They are defined, and documented, in package [setups].
-type (
-	PDES       = setups.PDES
-	Kernel     = setups.Kernel
-	Relay      = setups.Relay
-	Link       = setups.Link
-	FirstEvent = setups.FirstEvent
-	Migration  = setups.Migration
-	Move       = setups.Move
-	PHOLD      = setups.PHOLD
-	Banyan     = setups.Banyan
-	MM1        = setups.MM1
-	Statistics = setups.Statistics
-	Placement  = setups.Placement
-	Machine    = setups.Machine
-	Topology   = setups.Topology
-	Cost       = setups.Cost
-)
+// PDES is an alias of [setups.PDES].
+type PDES = setups.PDES
+
+// Kernel is an alias of [setups.Kernel].
+type Kernel = setups.Kernel
+
+// Relay is an alias of [setups.Relay].
+type Relay = setups.Relay
+
+// Link is an alias of [setups.Link].
+type Link = setups.Link
+
+// FirstEvent is an alias of [setups.FirstEvent].
+type FirstEvent = setups.FirstEvent
+
+// Migration is an alias of [setups.Migration].
+type Migration = setups.Migration
+
+// Move is an alias of [setups.Move].
+type Move = setups.Move
+
+// PHOLD is an alias of [setups.PHOLD].
+type PHOLD = setups.PHOLD
+
+// Banyan is an alias of [setups.Banyan].
+type Banyan = setups.Banyan
+
+// MM1 is an alias of [setups.MM1].
+type MM1 = setups.MM1
+
+// Statistics is an alias of [setups.Statistics].
+type Statistics = setups.Statistics
+
+// Placement is an alias of [setups.Placement].
+type Placement = setups.Placement
+
+// Machine is an alias of [setups.Machine].
+type Machine = setups.Machine
+
+// Topology is an alias of [setups.Topology].
+type Topology = setups.Topology
+
+// Cost is an alias of [setups.Cost].
+type Cost = setups.Cost
 
 // The constants of a PDES set-up. They are defined, and documented, in package [setups].
 const (

@@ -42,7 +42,7 @@ type Size = goods.Size
 const Large = goods.Large
 type Box = goods.Box
 type Pair[T any] = goods.Pair[T]
-func Wrap(Size) goods.Pair[Box] { return Pair[Box]{} }
+func Wrap(Size) goods.Pair[Box] { return goods.Pair[Box]{} }
 
 package courier
 import "goods"
@@ -89,8 +89,7 @@ func TestANameBehindAnAliasIsTheSameName(t *testing.T) {
 func TestABreakingChangeIsFoundEvenBehindAnAlias(t *testing.T) {
 	for _, change := range []struct{ what, from, to, want string }{
 		{"a removed function", "func Ship", "func ship", "courier: func Ship(*shop.Box) error"},
-		{"a removed alias", "type Pair[T any] = goods.Pair[T]\nfunc Wrap(Size) goods.Pair[Box] { return Pair[Box]{} }",
-			"", "shop: type Pair[T any] struct"},
+		{"a removed alias", "type Pair[T any] = goods.Pair[T]", "", "shop: type Pair[T any] struct"},
 		{"a removed method", "Fits", "Holds", "shop: method Box.Fits(Size) (bool)"},
 		{"a changed parameter", "*goods.Box", "goods.Box", "courier: func Ship(*shop.Box) error"},
 		{"another type as a parameter", "*goods.Box", "*goods.Size", "courier: func Ship(*shop.Box) error"},
@@ -99,8 +98,10 @@ func TestABreakingChangeIsFoundEvenBehindAnAlias(t *testing.T) {
 		{"a changed field", "Size Size;", "Size int;", "shop: field Box.Size Size"},
 		{"a changed constant", "Size = 1", "Size = 2", "shop: const Large Size = 1"},
 		{"a changed underlying type", "type Size int", "type Size uint", "shop: type Size int"},
-		{"a copy instead of an alias", "type Box = goods.Box", "type Box goods.Box",
-			"courier: func Ship(*shop.Box) error"},
+		{
+			"a copy instead of an alias", "type Box = goods.Box", "type Box goods.Box",
+			"courier: func Ship(*shop.Box) error",
+		},
 	} {
 		broken, _ := compareWithReleased(strings.Replace(moved, change.from, change.to, 1))
 		if !slices.Contains(broken, change.want) {
