@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -22,6 +23,7 @@ import (
 
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 	"github.com/taktsim/takt/test/must"
 )
 
@@ -29,44 +31,18 @@ func read(source string) (*scenario.Scenario, error) {
 	return scenario.Read("f.yaml", strings.NewReader(source))
 }
 
-func countup(source string) *scenario.Countup {
-	return must.Get(read(source)).Setup.(*scenario.Countup)
+func countup(source string) *setups.Countup {
+	return must.Get(read(source)).Setup.(*setups.Countup)
 }
+
+// refusal is a file, or its end, and a part of the error that it must cause.
+type refusal struct{ source, want string }
 
 func requireRefusal(t *testing.T, source, want string) {
 	t.Helper()
 	_, err := read(source)
 	if _, placed := errors.AsType[*spec.InputError](err); !placed || !strings.Contains(err.Error(), want) {
 		t.Errorf("%.200q:\n got %v\nwant %s", source, err, want)
-	}
-}
-
-func TestTreesAreFlattenedAndNamed(t *testing.T) {
-	got := countup(`
-protocol: countup
-report: tail
-core:
-  federates:
-    - &site {step: 5, max_delay: 10, assets: [{step: 5}]}
-    - {<<: *site, name: "no", step: 010}
-  step: 1_000
-  max_delay: 2e3
-  assets:
-    - {name: asset, step: 1, count: 2}
-    - {name: 007, step: "3"}
-`)
-	want := &scenario.Countup{Report: scenario.Tail, Members: []scenario.Member{
-		{Name: "core", Step: 1000, MaxDelay: 2000, Parent: -1},
-		{Name: "asset-1", Step: 1},
-		{Name: "asset-2", Step: 1},
-		{Name: "007", Step: 3},
-		{Name: "federate-1", Step: 5, MaxDelay: 10},
-		{Name: "asset-3", Step: 5, Parent: 4},
-		{Name: "no", Step: 10, MaxDelay: 10},
-		{Name: "asset-4", Step: 5, Parent: 6},
-	}}
-	if diff := cmp.Diff(want, got); diff != "" {
-		t.Error(diff)
 	}
 }
 
@@ -80,8 +56,11 @@ func TestQuantitiesShareOneExactTick(t *testing.T) {
 		{"1min", "1h", "0.1min"}:        "0.1 min: 10 600 1",
 		{"29.97Hz", "1s", "1001/30 ms"}: "1/29970 ms: 1000000 29970000 999999",
 	} {
-		c := countup(fmt.Sprintf("{protocol: countup, core: {step: %s, max_delay: %s, assets: [{step: %s}]}}", times[0], times[1], times[2]))
-		if got := fmt.Sprintf("%s: %d %d %d", c.Time.Format(1), c.Members[0].Step, c.Members[0].MaxDelay, c.Members[1].Step); got != want {
+		const file = "{protocol: countup, core: {step: %s, max_delay: %s, assets: [{step: %s}]}}"
+		c := countup(fmt.Sprintf(file, times[0], times[1], times[2]))
+		core, asset := c.Members[0], c.Members[1]
+		got := fmt.Sprintf("%s: %d %d %d", c.Time.Format(1), core.Step, core.MaxDelay, asset.Step)
+		if got != want {
 			t.Errorf("%v: got %s, want %s", times, got, want)
 		}
 	}
@@ -89,108 +68,63 @@ func TestQuantitiesShareOneExactTick(t *testing.T) {
 
 func TestBadInputNamesThePlaceAndTheCause(t *testing.T) {
 	const head = "protocol: countup\ncore:\n  step: 1ms\n  max_delay: 4ms\n  assets:\n"
-	for source, want := range map[string]string{
-		"":                                 "f.yaml:1: the file is empty",
-		"# nothing\n---\n":                 "the file is empty",
-		"\x89PNG\r\n\x1a\n\x00\x00":        "not a text file",
-		"[1, 2]":                           "1:1: a scenario must be a mapping",
-		"core: {}":                         `1:1: a scenario needs the key "protocol"`,
-		"protocol: count-up":               `1:11: unknown protocol "count-up"; did you mean "countup"?`,
-		"```yaml\nprotocol: countup":       "line 1 is a Markdown fence",
-		"protocol:\u00a0countup\ncore: {}": "line 1 has a no-break",
-		"protocol: countup":                `needs the key "core"`,
-		"protocol: countup\ncore:":         "2:6: a core must be a mapping",
-		"protocol: countup\nguard: x":      `2:8: unknown guard "x"; expected one of: projected, current`,
-		"protocol: countup\n\tcore: 1":     "indent with spaces",
-		"protocol: countup\ncore: {step: 1, maxDelay: 2}":                       `2:17: unknown key "maxDelay" in a core; did you mean "max_delay"?`,
-		"protocol: countup\ncore: {step: 1}":                                    `2:7: a core needs the key "max_delay"`,
-		"protocol: countup\ncore: {step: 1, max_delay: 0}":                      "2:28: max_delay must be greater than zero",
-		"protocol: countup\ncore: {step: 1.5, max_delay: 2}":                    "not a whole number of ticks",
-		"protocol: countup\ncore: {step: 1, max_delay: 9223372036854775808}":    "2:28: max_delay 9223372036854775808 is too large",
-		"protocol: countup\ncore: &c {step: 1, max_delay: 2, federates: [*c]}":  "2:46: the alias *c contains itself",
-		head + "  - {step: 0ms}":                                                "6:12: step must be greater than zero",
-		head + "  - {step: -1ms}":                                               "6:12: step must be greater than zero, not -1ms",
-		head + "  - {step: 0Hz}":                                                "must be greater than zero",
-		head + "  - {step: 1/0s}":                                               "divides by zero",
-		head + "  - {step: 5}":                                                  "6:12: step 5 and step 1ms on line 3 mix bare ticks with units",
-		head + "  - {step: 5 parsecs}":                                          `unknown unit "parsecs"`,
-		head + "  - step: 1,5ms":                                                "has a comma",
-		head + "  - {step: .inf}":                                               "is not a time",
-		head + "  - {step: 1e999999999s}":                                       "is not a time",
-		head + "  - {step: 1e-30s}":                                             "3:9: step 1ms is too large: the file's times need a common tick",
-		head + "  - {step: 1e-99s}":                                             "6:12: step 1e-99s and the times before it need a common tick too small",
-		head + "  - {step: }":                                                   "step has no value",
-		head + "  - {step: [1ms]}":                                              "must be a single value",
-		head + "  - {step:1ms}":                                                 "put a space after the colon",
-		head + "  - {step: 1ms, step: 2ms}":                                     `6:17: the key "step" is given twice`,
-		head + "  - {step: 1ms, count: 0}":                                      "count must be a whole number from 1",
-		head + "  - {step: 1ms, count: 99999999999999999999}":                   "the limit of 1000000",
-		head + "  - {step: 1ms, count: 1000000}":                                "6:5: there are more members than the limit",
-		head + "  - {step: 1ms, name: \"\\e[2J\"}":                              "control character",
-		head + "  - {step: 1ms\n":                                               "starts on line 6",
-		head + "  - {step: 1ms}\n---\nprotocol: countup":                        "8:1: a second document",
-		head + "    step: 1ms":                                                  "6:5: assets must be a list",
-		head + "  - {step: 1ms, name: a, count: 2}\n  - {step: 1ms, name: a-2}": `7:23: duplicate name "a-2": it is already used on line 6`,
+	for _, c := range []refusal{
+		{"", "f.yaml:1: the file is empty"},
+		{"# nothing\n---\n", "the file is empty"},
+		{"\x89PNG\r\n\x1a\n\x00\x00", "not a text file"},
+		{"[1, 2]", "1:1: a scenario must be a mapping"},
+		{"core: {}", `1:1: a scenario needs the key "protocol"`},
+		{"protocol: count-up", `1:11: unknown protocol "count-up"; did you mean "countup"?`},
+		{"```yaml\nprotocol: countup", "line 1 is a Markdown fence"},
+		{"protocol:\u00a0countup\ncore: {}", "line 1 has a no-break"},
+		{"protocol: countup", `needs the key "core"`},
+		{"protocol: countup\ncore:", "2:6: a core must be a mapping"},
+		{"protocol: countup\nguard: x", `2:8: unknown guard "x"; expected one of: projected, current`},
+		{"protocol: countup\n\tcore: 1", "indent with spaces"},
+		{
+			"protocol: countup\ncore: {step: 1, maxDelay: 2}",
+			`2:17: unknown key "maxDelay" in a core; did you mean "max_delay"?`,
+		},
+		{"protocol: countup\ncore: {step: 1}", `2:7: a core needs the key "max_delay"`},
+		{"protocol: countup\ncore: {step: 1, max_delay: 0}", "2:28: max_delay must be greater than zero"},
+		{"protocol: countup\ncore: {step: 1.5, max_delay: 2}", "not a whole number of ticks"},
+		{
+			"protocol: countup\ncore: {step: 1, max_delay: 9223372036854775808}",
+			"2:28: max_delay 9223372036854775808 is too large",
+		},
+		{"protocol: countup\ncore: &c {step: 1, max_delay: 2, federates: [*c]}", "2:46: the alias *c contains itself"},
+		{head + "  - {step: 0ms}", "6:12: step must be greater than zero"},
+		{head + "  - {step: -1ms}", "6:12: step must be greater than zero, not -1ms"},
+		{head + "  - {step: 0Hz}", "must be greater than zero"},
+		{head + "  - {step: 1/0s}", "divides by zero"},
+		{head + "  - {step: 5}", "6:12: step 5 and step 1ms on line 3 mix bare ticks with units"},
+		{head + "  - {step: 5 parsecs}", `unknown unit "parsecs"`},
+		{head + "  - step: 1,5ms", "has a comma"},
+		{head + "  - {step: .inf}", "is not a time"},
+		{head + "  - {step: 1e999999999s}", "is not a time"},
+		{head + "  - {step: 1e-30s}", "3:9: step 1ms is too large: the file's times need a common tick"},
+		{head + "  - {step: 1e-99s}", "6:12: step 1e-99s and the times before it need a common tick too small"},
+		{head + "  - {step: }", "step has no value"},
+		{head + "  - {step: [1ms]}", "must be a single value"},
+		{head + "  - {step:1ms}", "put a space after the colon"},
+		{head + "  - {step: 1ms, step: 2ms}", `6:17: the key "step" is given twice`},
+		{head + "  - {step: 1ms, count: 0}", "count must be a whole number from 1"},
+		{head + "  - {step: 1ms, count: 99999999999999999999}", "the limit of 1000000"},
+		{head + "  - {step: 1ms, count: 1000000}", "6:5: there are more members than the limit"},
+		{head + "  - {step: 1ms, name: \"\\e[2J\"}", "control character"},
+		{head + "  - {step: 1ms\n", "starts on line 6"},
+		{head + "  - {step: 1ms}\n---\nprotocol: countup", "8:1: a second document"},
+		{head + "    step: 1ms", "6:5: assets must be a list"},
+		{
+			head + "  - {step: 1ms, name: a, count: 2}\n  - {step: 1ms, name: a-2}",
+			`7:23: duplicate name "a-2": it is already used on line 6`,
+		},
 	} {
-		requireRefusal(t, source, want)
-	}
-}
-
-func TestFlowsAreReadAndNamed(t *testing.T) {
-	got := must.Get(read(`
-protocol: dsaam
-buffer: 3
-flows:
-  - {from: a, to: b, period: 10ms, start: 0}
-  - {from: a, to: [b], period: [100Hz, 5ms], start: 1ms, kind: observation, buffer: 1}
-  - {from: b, to: [a, c, d], kind: event, lookahead: 0s}
-`)).Setup.(*scenario.DSAAM)
-	want := []scenario.Flow{
-		{Name: "a->b", To: []int{1}, Periods: []spec.Ticks{10}, Buffer: 3},
-		{Name: "a->b#2", Kind: scenario.Observation, To: []int{1}, Start: 1, Periods: []spec.Ticks{10, 5}, Buffer: 1},
-		{Name: "b->a,c,...", Kind: scenario.Event, From: 1, To: []int{0, 2, 3}, Buffer: 3},
-	}
-	if diff := cmp.Diff(want, got.Flows) + cmp.Diff([]string{"a", "b", "c", "d"}, got.Nodes); diff != "" {
-		t.Error(diff)
-	}
-}
-
-func TestAnIllFormedFlowIsNamed(t *testing.T) {
-	const head = "protocol: dsaam\nflows:\n- {name: ok, from: a, to: [b], period: 1}\n- "
-	requireRefusal(t, "protocol: dsaam\nflows: []", "at least one flow")
-	for flow, want := range map[string]string{
-		"{name: loop, from: a, to: [b, a], period: 1}":             `4:3: flow "loop": it goes from "a" to "a", but a node cannot send to itself`,
-		"{from: a, to: [b, b], period: 1}":                         `flow "a->b,b": it lists the sink "b" twice`,
-		"{name: x, from: a, to: [], period: 1}":                    `flow "x": it has no sink`,
-		"{name: x, from: a, period: 1}":                            `flow "x": a flow needs the key "to"`,
-		"{name: ok, from: b, to: [a], period: 1}":                  `4:3: two flows are named "ok"`,
-		"{from: b, to: [a]}":                                       `flow "b->a": a flow needs the key "period"`,
-		"{from: b, to: [a], period: []}":                           `flow "b->a": an event flow takes no period, and any other flow needs one`,
-		"{from: b, to: [a], period: [2, 0]}":                       `4:34: flow "b->a": period must be greater than zero`,
-		"{from: b, to: [a], period: [2, 2]}":                       `lists a period twice`,
-		"{from: b, to: [a], period: 2, start: -1}":                 `start cannot be negative`,
-		"{from: b, to: [a], period: 2, start: 1ms}":                `mix bare ticks with units`,
-		"{from: b, to: [a], period: 2, buffer: 0}":                 `flow "b->a": buffer must be a whole number from 1`,
-		"{from: b, to: [a], period: 2, kind: observe}":             `did you mean "observation"?`,
-		"{from: b, to: [a], period: 2, lookahead: 1}":              `kind state takes a period, not a lookahead`,
-		"{from: b, to: [a], kind: event}":                          `needs the key "lookahead"`,
-		"{from: b, to: [a], kind: event, lookahead: 1, period: 1}": `kind event takes a lookahead, not a period`,
-		"{name: x, from: b, to: [a], perod: 1}":                    `flow "x": unknown key "perod"`,
-	} {
-		requireRefusal(t, head+flow, want)
+		requireRefusal(t, c.source, c.want)
 	}
 }
 
 func TestLimits(t *testing.T) {
-	nested := func(tiers int, delay string) string {
-		core := "{step: 1, max_delay: " + delay + ", federates: ["
-		return "protocol: countup\ncore: " + strings.Repeat(core, tiers) + strings.Repeat("]}", tiers)
-	}
-	if got := len(countup(nested(256, "2")).Members); got != 256 {
-		t.Errorf("%d members", got)
-	}
-	requireRefusal(t, nested(257, "2"), "deeper than the limit of 256 tiers")
-	requireRefusal(t, nested(3, "1000000000000000000"), "add up to more than the limit")
 	requireRefusal(t, strings.Repeat("[", 5000)+strings.Repeat("]", 5000), "deeper than the limit of 1000")
 	requireRefusal(t, strings.Repeat("[", 500_000), "exceeded max depth")
 	requireRefusal(t, "["+strings.Repeat("1,", 9_000_000)+"]", "more than the limit of 8000000 keys and values")
@@ -212,7 +146,8 @@ func (endless) Read(p []byte) (int, error) { return copy(p, bytes.Repeat([]byte(
 
 func TestFilesAreReadHoweverTheyWereSaved(t *testing.T) {
 	file := func(name string) string {
-		return "protocol: countup\ncore:\n  step: 1ms\n  max_delay: 4ms\n  assets:\n    - {step: 2ms, name: " + name + "}\n"
+		return "protocol: countup\ncore:\n  step: 1ms\n  max_delay: 4ms\n" +
+			"  assets:\n    - {step: 2ms, name: " + name + "}\n"
 	}
 	in := func(e encoding.Encoding) func(string) string {
 		return func(s string) string { return must.Get(e.NewEncoder().String(s)) }
@@ -232,7 +167,8 @@ func TestFilesAreReadHoweverTheyWereSaved(t *testing.T) {
 		"CR":           {"a", func(s string) string { return strings.ReplaceAll(s, "\n", "\r") }},
 		"markers":      {"a", func(s string) string { return "---\n" + s + "---\n" }},
 		"JSON": {"😀/", func(string) string {
-			return "{\n\t\"protocol\":\"countup\",\"core\":{\"step\":\"1ms\",\"max_delay\":\"4ms\",\"assets\":[{\"step\":\"2ms\",\"name\":\"\\ud83d\\ude00\\/\"}]}}"
+			return "{\n\t" + `"protocol":"countup","core":{"step":"1ms","max_delay":"4ms",` +
+				`"assets":[{"step":"2ms","name":"\ud83d\ude00\/"}]}}`
 		}},
 		"gzip": {"a", func(s string) string {
 			var packed bytes.Buffer
@@ -248,22 +184,27 @@ func TestFilesAreReadHoweverTheyWereSaved(t *testing.T) {
 			continue
 		}
 		want := countup(file(c.name)).Members
-		if diff := cmp.Diff(want, got.Setup.(*scenario.Countup).Members) + cmp.Diff(want, countup(got.Source).Members); diff != "" {
+		diff := cmp.Diff(want, got.Setup.(*setups.Countup).Members) + cmp.Diff(want, countup(got.Source).Members)
+		if diff != "" {
 			t.Errorf("%s: %s", form, diff)
 		}
-		if guessed := form == "Shift_JIS" || form == "Windows-1252"; guessed != strings.Contains(fmt.Sprint(got.Notes), form) {
+		guessed := form == "Shift_JIS" || form == "Windows-1252"
+		if guessed != strings.Contains(fmt.Sprint(got.Notes), form) {
 			t.Errorf("%s: notes %q", form, got.Notes)
 		}
 	}
 }
 
 func examples() []string {
-	return append(must.Get(filepath.Glob("../../examples/*.yaml")), must.Get(filepath.Glob("../../examples/*/*.yaml"))...)
+	top := must.Get(filepath.Glob("../../examples/*.yaml"))
+	nested := must.Get(filepath.Glob("../../examples/*/*.yaml"))
+	return append(top, nested...)
 }
 
 func TestTheSchemaAgreesWithTheReader(t *testing.T) {
 	compiler := jsonschema.NewCompiler()
-	must.Do(compiler.AddResource("schema.json", must.Get(jsonschema.UnmarshalJSON(strings.NewReader(scenario.Schema)))))
+	parsed := must.Get(jsonschema.UnmarshalJSON(strings.NewReader(scenario.Schema)))
+	must.Do(compiler.AddResource("schema.json", parsed))
 	schema := must.Get(compiler.Compile("schema.json"))
 	for _, path := range examples() {
 		original := string(must.Get(os.ReadFile(path)))
@@ -279,7 +220,8 @@ func TestTheSchemaAgreesWithTheReader(t *testing.T) {
 
 func TestWrittenScenariosReadBackTheSame(t *testing.T) {
 	sources := []string{`{protocol: countup, jitter: 10%, guard: current, advance: catch-up, report: tail,
-	  core: {name: "a: [b] #'\"😀", step: 60Hz, max_delay: 1s, interval: 1ms, assets: [{name: "null", step: 1ms, jitter: 0}]}}`}
+	  core: {name: "a: [b] #'\"😀", step: 60Hz, max_delay: 1s, interval: 1ms,
+	    assets: [{name: "null", step: 1ms, jitter: 0}]}}`}
 	for _, path := range examples() {
 		sources = append(sources, string(must.Get(os.ReadFile(path))))
 	}
@@ -290,6 +232,39 @@ func TestWrittenScenariosReadBackTheSame(t *testing.T) {
 			t.Errorf("%s\n%s", want.YAML(), diff)
 		}
 	}
+}
+
+// Each protocol brings its own definitions, and a second one of a name would hide the first.
+func TestTheSchemaDefinesEachNameOnce(t *testing.T) {
+	defined := map[string]bool{}
+	definition := regexp.MustCompile(`(?m)^    ("\w+"):`)
+	for _, match := range definition.FindAllStringSubmatch(scenario.Schema, -1) {
+		if defined[match[1]] {
+			t.Errorf("%s is defined twice", match[1])
+		}
+		defined[match[1]] = true
+	}
+	if !defined[`"duration"`] {
+		t.Errorf("the shared definitions are not among %v", defined)
+	}
+}
+
+// requireTyposAreNoted reads a file in which pilot1 sends to SINK, with various names for that.
+func requireTyposAreNoted(t *testing.T, source string) {
+	t.Helper()
+	for sink, noted := range map[string]bool{
+		"pilto1": true, "pilott1": true, "plot1": true, "Pilot1": true,
+		"pilot2": false, "pilot12": false, "pilot": false, "logger": false,
+	} {
+		notes := must.Get(read(strings.Replace(source, "SINK", sink, 1))).Notes
+		if (len(notes) > 0) != noted {
+			t.Errorf("%s: %q", sink, notes)
+		}
+	}
+}
+
+func TestATraceIsToldFromAScenario(t *testing.T) {
+	requireRefusal(t, `{"format": "takt-trace", "steps": []}`, "replay or explore")
 }
 
 func FuzzRead(f *testing.F) {
