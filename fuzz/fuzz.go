@@ -113,7 +113,7 @@ func newCampaign(cfg Config) (*campaign, error) {
 	for len(c.targets) == 0 || (len(c.targets) < min(cfg.Workers, mostWorkers) && cfg.Adapter == nil) {
 		switch {
 		case len(cfg.Command) > 0:
-			c.targets = append(c.targets, &process.Target{Command: cfg.Command, Patience: cmp.Or(cfg.ReplyTimeout, 5*time.Second)})
+			c.targets = append(c.targets, &process.Target{Command: cfg.Command, ReplyTimeout: cmp.Or(cfg.ReplyTimeout, 5*time.Second)})
 		case cfg.Adapter != nil:
 			c.targets = append(c.targets, wire.Local{Adapter: cfg.Adapter})
 		default:
