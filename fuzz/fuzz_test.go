@@ -5,30 +5,36 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
-	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 	"go.uber.org/goleak"
+	"pgregory.net/rapid"
 
 	"github.com/taktsim/takt/fuzz"
+	"github.com/taktsim/takt/fuzz/internal/suite"
+	"github.com/taktsim/takt/fuzz/internal/wire"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 	"github.com/taktsim/takt/spec/tracefile"
 	"github.com/taktsim/takt/test/must"
+	"github.com/taktsim/takt/test/seeded"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
-func setupOf(source string) scenario.Setup {
+func setupOf(source string) setups.Setup {
 	return must.Get(scenario.Read("scenario", strings.NewReader(source))).Setup
 }
 
+func setupIn(path string) setups.Setup { return setupOf(string(must.Get(os.ReadFile(path)))) }
+
+// leastLabels has how many things each protocol's report must count. Its own test file sets that.
+var leastLabels = map[string]int{}
+
 func TestOwnImplementationsConformAndEveryBoundaryIsExercised(t *testing.T) {
-	leastLabels := map[string]int{"countup": 15, "dsaam": 15, "pdes": 11, "grid": 9}
 	for _, protocol := range fuzz.Protocols() {
 		want := must.Get(fuzz.Run(t.Context(), fuzz.Config{Protocol: protocol, Seed: 1}))
 		if want.Verdict != spec.Holds || want.Cases != 400 || len(want.Coverage) < max(leastLabels[protocol], 1) {
@@ -39,7 +45,8 @@ func TestOwnImplementationsConformAndEveryBoundaryIsExercised(t *testing.T) {
 				t.Errorf("%s never exercises %q", protocol, label)
 			}
 		}
-		if diff := cmp.Diff(want, must.Get(fuzz.Run(t.Context(), fuzz.Config{Protocol: protocol, Seed: 1, Workers: 3}))); diff != "" {
+		got := must.Get(fuzz.Run(t.Context(), fuzz.Config{Protocol: protocol, Seed: 1, Workers: 3}))
+		if diff := cmp.Diff(want, got); diff != "" {
 			t.Errorf("%s depends on the workers: %s", protocol, diff)
 		}
 	}
@@ -59,9 +66,10 @@ func (w wrapped) Handle(r fuzz.Request) fuzz.Reply {
 
 func TestRefusedShapesAreSkippedAndCounted(t *testing.T) {
 	for most, want := range map[int]spec.Status{3: spec.Holds, 0: spec.Inconclusive} {
-		r := must.Get(fuzz.Run(t.Context(), fuzz.Config{Protocol: "countup", Cases: 40, Adapter: wrapped{must.Get(fuzz.Own("countup")), func(r fuzz.Request, reply *fuzz.Reply) {
+		choosy := wrapped{must.Get(fuzz.Own("countup")), func(r fuzz.Request, reply *fuzz.Reply) {
 			reply.OK = reply.OK && (r.Op != "init" || len(r.Members) <= most)
-		}}}))
+		}}
+		r := must.Get(fuzz.Run(t.Context(), fuzz.Config{Protocol: "countup", Cases: 40, Adapter: choosy}))
 		if r.Verdict != want || r.Skipped == 0 || r.Cases+r.Skipped != 40 {
 			t.Errorf("up to %d members: %+v", most, r)
 		}
@@ -70,11 +78,12 @@ func TestRefusedShapesAreSkippedAndCounted(t *testing.T) {
 
 func TestAnEditedFailureIsRejected(t *testing.T) {
 	setup := setupOf("{protocol: countup, core: {step: 1, max_delay: 3, assets: [{name: a, step: 1}]}}")
-	r := must.Get(fuzz.Run(t.Context(), fuzz.Config{Protocol: "countup", Setup: setup, Adapter: wrapped{must.Get(fuzz.Own("countup")), func(r fuzz.Request, reply *fuzz.Reply) {
+	panicking := wrapped{must.Get(fuzz.Own("countup")), func(r fuzz.Request, reply *fuzz.Reply) {
 		if r.Name == "core" && reply.Time == 3 {
 			panic("at three")
 		}
-	}}}))
+	}}
+	r := must.Get(fuzz.Run(t.Context(), fuzz.Config{Protocol: "countup", Setup: setup, Adapter: panicking}))
 	var stored bytes.Buffer
 	must.Do(r.Failure.WriteTrace(&stored))
 	for _, c := range [][3]string{
@@ -85,92 +94,45 @@ func TestAnEditedFailureIsRejected(t *testing.T) {
 		{`"tick","name":"core"`, `"tick","name":"b"`, "trace:8: call 1 is impossible"},
 		{`{"time":1}`, `{}`, `trace:8: call 1 is malformed: its reply has no "time"`},
 	} {
-		f, err := fuzz.Replay(t.Context(), must.Get(tracefile.Read("trace", strings.NewReader(strings.Replace(stored.String(), c[0], c[1], 1)))), setup)
-		if (c[2] == "" && (err != nil || f.Steps() != 3 || f.Actual != "panic: at three")) || (c[2] != "" && !strings.Contains(fmt.Sprint(err), c[2])) {
+		edited := strings.Replace(stored.String(), c[0], c[1], 1)
+		f, err := fuzz.Replay(t.Context(), must.Get(tracefile.Read("trace", strings.NewReader(edited))), setup)
+		asWanted := strings.Contains(fmt.Sprint(err), c[2])
+		if c[2] == "" {
+			asWanted = err == nil && f.Steps() == 3 && f.Actual == "panic: at three"
+		}
+		if !asWanted {
 			t.Errorf("%s to %s: got %v, want %s\n%s", c[0], c[1], err, c[2], &stored)
-		}
-	}
-}
-
-// examples returns the commands of the example countup adapters whose tools are installed.
-func examples(tb testing.TB) map[string][]string {
-	commands := map[string][]string{}
-	for language, build := range map[string][]string{
-		"go": {"go", "build", "-o", "OUT", "../examples/adapters/go"},
-		"c":  {"cc", "-O2", "-Wall", "-Wextra", "-Werror", "-o", "OUT", "../examples/adapters/countup.c"},
-	} {
-		binary := filepath.Join(tb.TempDir(), "adapter.exe")
-		if _, err := exec.LookPath(build[0]); err == nil {
-			build[len(build)-2], commands[language] = binary, []string{binary}
-			if output, err := exec.CommandContext(tb.Context(), build[0], build[1:]...).CombinedOutput(); err != nil {
-				tb.Fatalf("%v\n%s", err, output)
-			}
-		}
-	}
-	if _, err := exec.LookPath("python3"); err == nil {
-		commands["python"] = []string{"python3", "../examples/adapters/countup.py"}
-	}
-	if len(commands) < 3 && os.Getenv("CI") != "" {
-		tb.Fatal("CI needs cc and python3")
-	}
-	return commands
-}
-
-func TestExampleAdapters(t *testing.T) {
-	if testing.Short() {
-		t.Skip("builds programs")
-	}
-	drone := setupOf(string(must.Get(os.ReadFile("../examples/hakoniwa/drone.yaml"))))
-	shipped := setupOf(string(must.Get(os.ReadFile("../examples/findings/shipped-guard.yaml"))))
-	for language, command := range examples(t) {
-		run := func(cfg fuzz.Config, flags ...string) *fuzz.Report {
-			cfg.Protocol, cfg.Command = "countup", slices.Concat(command, flags)
-			return must.Get(fuzz.Run(t.Context(), cfg))
-		}
-		if r := run(fuzz.Config{Workers: 2}); r.Verdict != spec.Holds || r.Skipped > 0 {
-			t.Errorf("%s: %+v", language, r)
-		}
-		for seed := range uint64(3) {
-			f := run(fuzz.Config{Seed: seed}, "--hakoniwa").Failure
-			if len(f.Setup.(*scenario.Countup).Members) != 2 || f.Steps() > 5 || f.Variant != "guard: current" || !strings.Contains(f.Rule, "c.3") {
-				t.Errorf("%s, seed %d:\n%s", language, seed, strings.Join(f.Describe(true), "\n"))
-			}
-		}
-		// Five steps are the fewest in which that set-up can break (c.3).
-		if f := run(fuzz.Config{Setup: drone}, "--hakoniwa").Failure; f.Setup != drone || f.Steps() != 5 {
-			t.Errorf("%s, pinned:\n%s", language, strings.Join(f.Describe(true), "\n"))
-		}
-		if r := run(fuzz.Config{Setup: shipped, Cases: 20}, "--hakoniwa"); r.Verdict != spec.Holds {
-			t.Errorf("%s, under its own guard: %+v", language, r)
-		}
-		if language == "python" {
-			for _, setup := range []scenario.Setup{nil, setupOf(string(must.Get(os.ReadFile("../examples/dsaam/robot.yaml"))))} {
-				if r := must.Get(fuzz.Run(t.Context(), fuzz.Config{Protocol: "dsaam", Setup: setup, Cases: 150, Command: []string{"python3", "../examples/adapters/dsaam.py"}})); r.Verdict != spec.Holds || r.Coverage["two inputs tie"]+r.Coverage["a period varies"] == 0 {
-					t.Errorf("dsaam: %+v", r)
-				}
-			}
 		}
 	}
 }
 
 func TestServeAnswersEachLine(t *testing.T) {
 	var out strings.Builder
-	in := `{"op":"init","members":[{"name":"core","step":10,"max_delay":20},{"name":"a","step":1,"parent":"core"}]}` + "\n" + `{"op":"tick","name":"a"}`
+	in := `{"op":"init","members":[{"name":"core","step":10,"max_delay":20},{"name":"a","step":1,"parent":"core"}]}` +
+		"\n" + `{"op":"tick","name":"a"}`
 	must.Do(fuzz.Serve(must.Get(fuzz.Own("countup")), io.MultiReader(strings.NewReader(in)), &out))
-	if want := `{"ok":true,"supports":["options","membership","snapshot"]}` + "\n" + `{"time":0}` + "\n"; out.String() != want {
+	want := `{"ok":true,"supports":["options","membership","snapshot"]}` + "\n" + `{"time":0}` + "\n"
+	if out.String() != want {
 		t.Errorf("got %s", &out)
 	}
 }
 
-func BenchmarkAdapter(b *testing.B) {
-	commands := examples(b)
-	for _, language := range []string{"c", "go", "python"} {
-		b.Run(language, func(b *testing.B) {
-			steps := 0
-			for commands[language] != nil && b.Loop() {
-				steps += must.Get(fuzz.Run(b.Context(), fuzz.Config{Protocol: "countup", Command: commands[language]})).Steps
-			}
-			b.ReportMetric(float64(steps)/b.Elapsed().Seconds(), "steps/s")
-		})
-	}
+// holdToOracle runs a protocol's first suite on rapid's cases against takt's own implementation, and
+// requires that they went through these things.
+func holdToOracle(t *testing.T, protocol *suite.Protocol, exercised ...string) {
+	s := protocol.Suites(nil)[0]
+	target := wire.Local{Adapter: protocol.NewOwn()}
+	tally := seeded.Tally{}
+	seeded.Check(t, 300, func(t *rapid.T) {
+		src := seeded.Draws{T: t}
+		setup := s.Setup(src, nil)
+		out := must.Get(s.Run(t.Context(), suite.Case{Setup: setup, Ops: s.Schedule(src, setup, 200)}, target))
+		if out.Deviation != nil {
+			t.Fatalf("%s%+v", setup.YAML(), out.Deviation)
+		}
+		for label, n := range out.Coverage {
+			tally[label] += min(n, 1)
+		}
+	})
+	tally.Require(t, exercised...)
 }

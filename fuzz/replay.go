@@ -6,70 +6,95 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"reflect"
-	"slices"
 
 	"github.com/taktsim/takt/fuzz/internal/suite"
+	"github.com/taktsim/takt/fuzz/internal/suites"
 	"github.com/taktsim/takt/fuzz/internal/wire"
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 	"github.com/taktsim/takt/spec/tracefile"
 )
 
-// Replay judges the calls of a stored failure again, on the set-up of its scenario.
-// It rejects a file in which any but the last reply is wrong, or none is.
-func Replay(ctx context.Context, file *tracefile.File, setup scenario.Setup) (*Failure, error) {
-	p, err := protocolNamed(file.Model)
-	if err != nil || !p.fits(setup) || len(file.Calls) == 0 {
+// Replay judges the calls of a stored failure again, on the set-up of its scenario. It rejects a file
+// in which any but the last reply is wrong, or none is.
+func Replay(ctx context.Context, file *tracefile.File, setup setups.Setup) (*Failure, error) {
+	p, err := suites.Named(file.Model)
+	if err != nil || !p.Fits(setup) || len(file.Calls) == 0 {
 		return nil, file.CallError(0, errors.New("the trace has no calls of its protocol"))
 	}
-	recording := &playback{calls: make([]wire.Call, len(file.Calls))}
+
+	calls := make([]wire.Call, len(file.Calls))
 	for i, raw := range file.Calls {
-		if err := json.Unmarshal(raw, &recording.calls[i]); err != nil {
+		if err := json.Unmarshal(raw, &calls[i]); err != nil {
 			return nil, file.CallError(i, fmt.Errorf("call %d is malformed: %w", i, err))
 		}
 	}
-	calls := recording.calls
-	var out suite.Outcome
-	if concurrent, ok := p.suiteOf(calls).(suite.Concurrent); !ok {
-		out, err = p.suiteOf(calls).Run(ctx, suite.Case{Setup: setup, Ops: suite.OpsOf(calls)}, recording)
-	} else if recording.played = concurrent.Malformed(setup, calls); recording.played < len(calls) {
-		err = errors.New("it does not fit the set-up")
-	} else {
-		out = concurrent.Judge(setup, calls)
+
+	out, impossible, err := judgeRecording(ctx, p.SuiteOf(calls), setup, calls)
+	if err != nil {
+		return nil, impossibleCall(file, impossible, err)
 	}
-	switch last := len(out.Calls) - 1; {
-	case err != nil:
-		return nil, file.CallError(recording.played, fmt.Errorf("call %d is impossible: %w", recording.played, err))
-	case out.Deviation == nil:
-		return nil, file.CallError(len(calls)-1, errors.New("the model allows every reply, so the trace shows no deviation"))
-	case !out.Varies && last < len(calls)-1:
-		return nil, file.CallError(last, fmt.Errorf("call %d is impossible: only the last may deviate, but here the model expects: %s", last, out.Deviation.Expected))
+	if out.Deviation == nil {
+		err := errors.New("the model allows every reply, so the trace shows no deviation")
+		return nil, file.CallError(len(calls)-1, err)
 	}
-	return newFailure(file.Model, setup, out), nil
+	if !out.Varies && len(out.Calls) < len(calls) {
+		err := fmt.Errorf("only the last may deviate, but here the model expects: %s", out.Deviation.Expected)
+		return nil, impossibleCall(file, len(out.Calls)-1, err)
+	}
+	return newFailure(p.Name, setup, out), nil
 }
 
-// playback answers from a recording.
+func impossibleCall(file *tracefile.File, index int, cause error) error {
+	return file.CallError(index, fmt.Errorf("call %d is impossible: %w", index, cause))
+}
+
+// judgeRecording has a suite judge stored calls. With an error, it returns the index of the call that
+// the suite could not have made.
+func judgeRecording(
+	ctx context.Context, s suite.Suite, setup setups.Setup, calls []wire.Call,
+) (out suite.Outcome, impossible int, err error) {
+	if history, isConcurrent := s.(suite.HistoryJudge); isConcurrent {
+		if i := history.FirstMalformed(setup, calls); i >= 0 {
+			return suite.Outcome{}, i, errors.New("it does not fit the set-up")
+		}
+		return history.JudgeHistory(setup, calls), 0, nil
+	}
+
+	recording := &playback{calls: calls}
+	out, err = s.Run(ctx, suite.Case{Setup: setup, Ops: suite.OpsOf(calls)}, recording)
+	return out, recording.played, err
+}
+
+// playback is a [wire.Target] that answers from a recording, as long as the requests are the same.
 type playback struct {
 	calls  []wire.Call
 	played int
 }
 
-func (p *playback) Ask(_ context.Context, requests []Request) (replies []Reply, err error) {
+func (p *playback) Ask(_ context.Context, requests []Request) ([]Reply, error) {
+	var replies []Reply
 	for _, r := range requests {
+		recorded := p.calls[p.played]
 		want, _ := r.MarshalJSON()
-		if got, _ := p.calls[p.played].Request.MarshalJSON(); !bytes.Equal(got, want) {
+		got, _ := recorded.Request.MarshalJSON()
+		if !bytes.Equal(got, want) {
 			return replies, fmt.Errorf("its request should be %.200s", want)
 		}
-		replies, p.played = append(replies, p.calls[p.played].Reply), p.played+1
+
+		replies = append(replies, recorded.Reply)
+		p.played++
 	}
 	return replies, nil
 }
 
 func (*playback) Close() {}
 
-// Repeat puts the requests of a failure to the implementation of cfg, as a
-// regression test. A race is given many chances to show.
+// chancesToRepeat is how often a race is run before it counts as mended.
+const chancesToRepeat = 500
+
+// Repeat puts the requests of a failure to the implementation of cfg, as a regression test. A race is
+// given many chances to show.
 func Repeat(ctx context.Context, f *Failure, cfg Config) (*Report, error) {
 	cfg.Protocol = f.protocol
 	c, err := newCampaign(cfg)
@@ -77,34 +102,44 @@ func Repeat(ctx context.Context, f *Failure, cfg Config) (*Report, error) {
 		return nil, err
 	}
 	defer c.close()
-	s := c.protocol.suiteOf(f.calls)
+
 	if f.calls[0].Request.Logged {
-		return nil, errors.New("the trace is from a log of a whole system, which no implementation can be asked to repeat")
+		return nil, errors.New(
+			"the trace is from a log of a whole system, which no implementation can be asked to repeat")
 	}
-	if !c.isOwn() && !slices.ContainsFunc(c.protocol.suites(func(string) bool { return false }, false), func(other suite.Suite) bool { return sameType(s, other) }) {
+	s := c.protocol.SuiteOf(f.calls)
+	if s.OwnOnly() && !c.isOwn() {
 		return nil, errors.New("only takt's own implementation can repeat this trace")
 	}
-	const chances = 500
-	for range chances {
-		out, err := s.Run(ctx, suite.Case{Setup: f.Setup, Ops: suite.OpsOf(f.calls)}, c.targets[0])
-		switch c.count(out); {
-		case out.Deviation != nil:
-			c.report.Verdict, c.report.Failure = spec.Violated, newFailure(f.protocol, f.Setup, out)
-		case ctx.Err() != nil:
-			c.report.Incomplete = context.Cause(ctx).Error()
-		case err != nil:
-			return nil, err
-		case out.Skipped:
-			c.report.Incomplete = "the implementation refused the set-up"
-		case out.Varies:
-			continue
-		}
-		break
+
+	out, err := c.repeat(ctx, s, suite.Case{Setup: f.Setup, Ops: suite.OpsOf(f.calls)})
+	report := c.report
+	switch {
+	case out.Deviation != nil:
+		report.Verdict = spec.Violated
+		report.Failure = newFailure(f.protocol, f.Setup, out)
+	case ctx.Err() != nil:
+		report.Incomplete = context.Cause(ctx).Error()
+	case err != nil:
+		return nil, err
+	case out.Skipped:
+		report.Incomplete = "the implementation refused the set-up"
+	case report.Incomplete == "":
+		report.Verdict = spec.Holds
 	}
-	if c.report.Failure == nil && c.report.Incomplete == "" {
-		c.report.Verdict = spec.Holds
-	}
-	return c.report, nil
+	return report, nil
 }
 
-func sameType(a, b any) bool { return reflect.TypeOf(a) == reflect.TypeOf(b) }
+// repeat runs a case, and again for as long as it passes but may come out differently. It counts every
+// run, and returns the last.
+func (c *campaign) repeat(ctx context.Context, s suite.Suite, failed suite.Case) (suite.Outcome, error) {
+	for chance := 1; ; chance++ {
+		out, err := s.Run(ctx, failed, c.targets[0])
+		c.report.count(out)
+
+		passed := err == nil && out.Deviation == nil && !out.Skipped
+		if !passed || !out.Varies || chance == chancesToRepeat || ctx.Err() != nil {
+			return out, err
+		}
+	}
+}

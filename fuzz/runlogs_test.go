@@ -9,10 +9,11 @@ import (
 	"time"
 
 	"github.com/taktsim/takt/fuzz/audit"
-	"github.com/taktsim/takt/fuzz/internal/suite"
+	"github.com/taktsim/takt/fuzz/internal/countup"
+	"github.com/taktsim/takt/fuzz/internal/dsaam"
 	"github.com/taktsim/takt/internal/run"
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 	"github.com/taktsim/takt/test/seeded"
 )
 
@@ -32,19 +33,19 @@ func logsByActor(log string) (logs []audit.Log) {
 }
 
 // smallRun returns a generated set-up with a time to run it to, or nil if that would take long.
-func smallRun(seed uint64) (scenario.Setup, run.Runnable, spec.Ticks) {
+func smallRun(seed uint64) (setups.Setup, run.Runnable, spec.Ticks) {
 	rng := rand.New(rand.NewPCG(7, seed))
 	if seed%3 > 0 {
-		d := suite.DSAAMSystem{}.Setup(rng, nil).(*scenario.DSAAM)
+		d := dsaam.System{}.Setup(rng, nil).(*setups.DSAAM)
 		if len(d.Flows) > 12 {
 			return nil, nil, 0
 		}
 		return d, run.DSAAM(d, ""), 60 * d.Quantum()
 	}
-	c := suite.Countup{Options: true}.Setup(rng, nil).(*scenario.Countup)
+	c := countup.Sequential{Options: true}.Setup(rng, nil).(*setups.Countup)
 	until := 10 * c.Members[0].Step
 	for _, m := range c.Members {
-		if len(c.Members) > 12 || c.Guard == scenario.Current || until/m.Step > 1000 {
+		if len(c.Members) > 12 || c.Guard == setups.Current || until/m.Step > 1000 {
 			return nil, nil, 0
 		}
 	}
@@ -63,22 +64,25 @@ func TestTheAuditOfARunsLogAgreesWithTheRun(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if tally.Add(ran.Word); log.Len() == 0 {
+		tally.Add(ran.Word)
+		if log.Len() == 0 {
 			continue
 		}
-		for _, logs := range [][]audit.Log{{{Name: "all", Reader: strings.NewReader(log.String())}}, logsByActor(log.String())} {
+		whole := []audit.Log{{Name: "all", Reader: strings.NewReader(log.String())}}
+		for _, logs := range [][]audit.Log{whole, logsByActor(log.String())} {
 			r, err := audit.Run(t.Context(), setup, logs, audit.Options{})
 			if err != nil {
 				t.Fatal(err)
 			}
-			_, isCountup := setup.(*scenario.Countup)
+			_, isCountup := setup.(*setups.Countup)
 			agrees := r.Verdict == spec.Holds && ran.Word == "done"
 			if r.Offence != nil && r.Offence.Deadlock {
 				// A countup that ends at its horizon may have stopped right in a deadlock.
 				agrees = ran.Word == "hung" || isCountup
 			}
 			if !agrees {
-				t.Errorf("seed %d %s, %d logs: %s, %+v %s\n%s", seed, ran.Word, len(logs), r.Verdict, r.Offence, r.Incomplete, setup.YAML())
+				t.Errorf("seed %d %s, %d logs: %s, %+v %s\n%s",
+					seed, ran.Word, len(logs), r.Verdict, r.Offence, r.Incomplete, setup.YAML())
 			}
 		}
 	}

@@ -13,10 +13,14 @@ import (
 // formats has a scenario, a header, and the lines for one time and the next.
 var formats = map[string][3]string{
 	"hakoniwa": {pair, header, "1797729557482075, %[1]d, %[1]d\n"},
-	"countup":  {pair, "", `{"member":"core","time":%[1]d,"wall":1.5}` + "\n" + `{"member":"a","time":%[1]d,"wall":1.5}` + "\n"},
+	"countup": {
+		pair, "",
+		`{"member":"core","time":%[1]d,"wall":1.5}` + "\n" + `{"member":"a","time":%[1]d,"wall":1.5}` + "\n",
+	},
 	"dsaam": {
 		"{protocol: dsaam, flows: [{name: pose, from: a, to: b, period: 10, start: 10}]}", "",
-		`{"node":"a","did":"emit","flow":"pose","time":%d,"next":%d}` + "\n" + `{"node":"b","did":"consume","flow":"pose","time":%[1]d}` + "\n",
+		`{"node":"a","did":"emit","flow":"pose","time":%d,"next":%d}` + "\n" +
+			`{"node":"b","did":"consume","flow":"pose","time":%[1]d}` + "\n",
 	},
 }
 
@@ -29,7 +33,8 @@ func longLog(format string, times int) []byte {
 }
 
 func auditLong(tb testing.TB, format string, log []byte) int64 {
-	r := must.Get(audit.Run(tb.Context(), setupOf(formats[format][0]), []audit.Log{{Name: "a-measure.csv", Reader: bytes.NewReader(log)}}, audit.Options{}))
+	logs := []audit.Log{{Name: "a-measure.csv", Reader: bytes.NewReader(log)}}
+	r := must.Get(audit.Run(tb.Context(), setupOf(formats[format][0]), logs, audit.Options{}))
 	if r.Verdict != spec.Holds {
 		tb.Fatal(brief(r, nil))
 	}
@@ -38,8 +43,11 @@ func auditLong(tb testing.TB, format string, log []byte) int64 {
 
 func TestMemoryDoesNotGrowWithTheLog(t *testing.T) {
 	for format := range formats {
-		short, long := longLog(format, 100), longLog(format, 20_000)
-		if extra := testing.AllocsPerRun(1, func() { auditLong(t, format, long) }) - testing.AllocsPerRun(1, func() { auditLong(t, format, short) }); extra > 100 {
+		allocations := func(times int) float64 {
+			log := longLog(format, times)
+			return testing.AllocsPerRun(1, func() { auditLong(t, format, log) })
+		}
+		if extra := allocations(20_000) - allocations(100); extra > 100 {
 			t.Errorf("%s: %v more allocations", format, extra)
 		}
 	}
@@ -47,7 +55,8 @@ func TestMemoryDoesNotGrowWithTheLog(t *testing.T) {
 
 func BenchmarkAudit(b *testing.B) {
 	for _, format := range []string{"hakoniwa", "countup", "dsaam"} {
-		log, rows := longLog(format, 500_000), int64(0)
+		log := longLog(format, 500_000)
+		var rows int64
 		b.Run(format, func(b *testing.B) {
 			for b.Loop() {
 				rows += auditLong(b, format, log)

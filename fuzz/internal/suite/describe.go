@@ -5,58 +5,39 @@ import (
 	"strings"
 
 	"github.com/taktsim/takt/fuzz/internal/wire"
-	"github.com/taktsim/takt/spec"
 )
 
-// Describe puts a call in a few words.
-func Describe(c wire.Call) string {
-	r, reply := c.Request, c.Reply
-	asked, answer := strings.TrimSpace(r.Op+" "+r.Name), "ok"
-	switch k := r.Kernel; {
-	case r.Op == "recv":
-		asked = fmt.Sprintf("recv %s at %d (next %d, value %d)", r.Flow, r.Time, r.Next, r.Value)
-	case r.Op == "run" || r.Op == "interrupt":
-		asked = fmt.Sprintf("%s, until %d", r.Op, r.Time)
-	case r.Op == "seed":
-		asked = fmt.Sprint("start with the seed ", r.Value)
-	case k != nil:
-		asked = fmt.Sprintf("resume as %s (workers %d, window %d, save every %d, interleave %d, migrates %v)", k.Name, k.Workers, k.Window, k.SaveEvery, k.Interleave, k.Migrates)
-	}
-	switch {
-	case reply.Error != "":
-		answer = reply.Error
-	case r.Op == "run":
-		answer = fmt.Sprint("digest ", reply.Value)
-	case r.Op == "step":
-		answer = describeStep(reply)
-	case r.Op == "await" && !reply.OK:
-		answer = fmt.Sprint("still parked at ", reply.Time)
-	case r.Op == "tick" || r.Op == "time" || r.Op == "await":
-		answer = fmt.Sprint(reply.Time)
-	case !reply.OK:
-		answer = "refused"
-	}
-	return asked + " → " + answer
+// Description is a call in a few words.
+type Description struct {
+	Request string
+	Reply   string
+	// failure is the reply's Error, which is shown in place of Reply.
+	failure string
 }
 
-func describeStep(r wire.Reply) string {
-	switch r.Did {
-	case "emit":
-		return fmt.Sprintf("emit %s at %d (next %d)", r.Flow, r.Time, r.Next)
-	case "consume":
-		return fmt.Sprintf("consume %s at %d (value %d)", r.Flow, r.Time, r.Value)
+// Describe returns what can be said of a call in any protocol: the op, whose it is, and whether it
+// was accepted. A protocol replaces the parts that it can say more about.
+func Describe(c wire.Call) Description {
+	d := Description{
+		Request: strings.TrimSpace(c.Request.Op + " " + c.Request.Name),
+		Reply:   "ok",
+		failure: c.Reply.Error,
 	}
-	return "wait"
+	if !c.Reply.OK {
+		d.Reply = "refused"
+	}
+	return d
 }
 
-// Wait is an actor that waits for another, and why.
-type Wait struct{ Actor, For, Reason string }
-
-// Stuck returns the actors of a protocol's model that can never move again.
-func Stuck[S any](m spec.Model[S], s *S) (waits []Wait) {
-	sys, _ := spec.Compile(m)
-	for _, actor := range sys.Stuck(s) {
-		waits = append(waits, Wait{sys.Actors[actor], sys.Actors[sys.Depends(s, actor, nil)[0]], sys.Blocked(s, actor)})
+func (d Description) String() string {
+	if d.failure != "" {
+		return d.Request + " → " + d.failure
 	}
-	return waits
+	return d.Request + " → " + d.Reply
 }
+
+// DescribeOK shows the answer to a request that can only be accepted or refused.
+func DescribeOK(ok bool) string { return fmt.Sprintf(`"ok": %v`, ok) }
+
+// DescribeDigest shows an answer that sums up a whole state.
+func DescribeDigest(digest int64) string { return fmt.Sprint("digest ", digest) }

@@ -1,52 +1,67 @@
-// Package suite generates cases, runs them against an implementation with the
-// model as the judge, and shrinks those that fail.
+// Package suite is what the fuzz suites of all protocols share: the interfaces that they implement,
+// the loop that steps an implementation beside a model, and the shrinking of a case that fails.
+//
+// Each protocol has a package of its own beside this one, which describes itself in a [Protocol].
 package suite
 
 import (
 	"context"
-	"fmt"
 	"iter"
-	"slices"
-	"strings"
 
+	"github.com/taktsim/takt/fuzz/internal/draw"
 	"github.com/taktsim/takt/fuzz/internal/wire"
-	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
-
-// Source makes a generator's choices: a seeded stream, or rapid's draws in a test.
-type Source interface {
-	// IntN returns a number from 0 to n-1. Generators make 0 the simplest choice.
-	IntN(n int) int
-}
-
-func pick[T any](src Source, options ...T) T { return options[src.IntN(len(options))] }
-
-// oneIn is true for about one choice in n.
-func oneIn(src Source, n int) bool { return src.IntN(n) == n-1 }
 
 // Suite is one way to hold an implementation to a model.
 type Suite interface {
 	// Setup draws a set-up. If the user pinned one, it is that or a part of it.
-	Setup(src Source, pinned scenario.Setup) scenario.Setup
+	Setup(src draw.Source, pinned setups.Setup) setups.Setup
 	// Schedule draws about this many operations for a set-up.
-	Schedule(src Source, setup scenario.Setup, length int) []Op
-	// Simpler yields set-ups that are a little smaller. Some may be ill formed.
-	Simpler(setup scenario.Setup) iter.Seq[scenario.Setup]
+	Schedule(src draw.Source, setup setups.Setup, length int) []Op
 	// Run executes a case. An error means that the target could not be spoken to.
 	Run(ctx context.Context, c Case, target wire.Target) (Outcome, error)
+
+	// Simpler yields set-ups that are a little smaller. Some may be ill formed, or no smaller.
+	Simpler(setup setups.Setup) iter.Seq[setups.Setup]
+	// Size measures a well-formed set-up, so that shrinking can tell which of two is smaller.
+	Size(setup setups.Setup) Size
+
+	// OwnOnly reports that the suite asks more than the adapter protocol offers, so that only takt's
+	// own implementation can take it.
+	OwnOnly() bool
 }
 
-// Case is a set-up and a schedule. Operations that do not fit the set-up are left out.
+// HistoryJudge is a [Suite] whose calls overlap in time. They cannot be played back one by one, so a
+// stored trace is judged as a whole. Its calls start with init.
+type HistoryJudge interface {
+	// FirstMalformed returns the index of the first call that no run could have recorded, or -1.
+	FirstMalformed(setup setups.Setup, calls []wire.Call) int
+	// JudgeHistory decides whether the model allows calls that are not malformed.
+	JudgeHistory(setup setups.Setup, calls []wire.Call) Outcome
+}
+
+// Case is a set-up and a schedule. Operations that do not fit the set-up are left out when the case
+// is run, so shrinking may change either without regard for the other.
 type Case struct {
-	Setup scenario.Setup
+	Setup setups.Setup
 	Ops   []Op
 }
 
-// Op is a request, and in a concurrent case the client that makes it, from 1.
+// Op is one operation of a schedule.
 type Op struct {
 	wire.Request
+	// Client is who makes the request in a concurrent case, from 1.
 	Client int
+}
+
+// OpsOf returns the schedule that makes these calls, which start with init.
+func OpsOf(calls []wire.Call) []Op {
+	ops := make([]Op, len(calls)-1)
+	for i, c := range calls[1:] {
+		ops[i] = Op{Request: c.Request, Client: c.Client}
+	}
+	return ops
 }
 
 // Outcome is what came of a case.
@@ -54,170 +69,28 @@ type Outcome struct {
 	// Calls start with init. If there is a Deviation, they end where it shows.
 	Calls     []wire.Call
 	Deviation *Deviation
-	// Skipped reports a shape that the implementation does not support, and Unknown
-	// a history that could not be decided in time.
-	Skipped, Unknown bool
-	Coverage         Coverage
-	// Cost is the work done beyond the calls, in calls. Varies reports that
-	// another run of the case may come out differently.
-	Cost   int
+	// Steps counts the requests after init or, in a concurrent case, those that were planned.
+	Steps    int
+	Coverage Coverage
+
+	// Skipped reports a set-up that the implementation does not support.
+	Skipped bool
+	// Undecided reports a history that could not be judged in time.
+	Undecided bool
+	// Varies reports that another run of the case may come out differently.
 	Varies bool
-	// Steps counts the requests after init or, where that varies, those planned.
-	Steps int
+	// Cost is the work that was done beyond the calls, as a number of calls that would take as long.
+	Cost int
 }
 
 // Deviation is an answer that the model does not allow.
 type Deviation struct {
-	Expected, Actual string
-	// Rule is the label of what is broken, and Why says how, with numbers.
-	Rule, Why string
-	// Page draws an illegal history.
+	Expected string
+	Actual   string
+	// Rule is the label of what is broken.
+	Rule string
+	// Why says how it is broken, with numbers.
+	Why string
+	// Page, if set, draws an illegal history in HTML.
 	Page func() ([]byte, error)
-}
-
-// Coverage counts how often each rule and boundary was exercised.
-type Coverage map[string]int
-
-func (c Coverage) note(label string, happened bool) {
-	if happened {
-		c[label]++
-	} else if _, listed := c[label]; !listed {
-		c[label] = 0
-	}
-}
-
-func (c Coverage) noteTime(t spec.Ticks) {
-	c.note("a time past 2^31", t >= 1<<31)
-	c.note("a time past 2^32", t >= 1<<32)
-	c.note("a time past 2^53", t > 1<<53)
-}
-
-const longRun = "a run of 1,000 steps or more"
-
-// readSetup returns a set-up as it comes back from a file.
-func readSetup(setup scenario.Setup) (scenario.Setup, error) {
-	sc, err := scenario.Read("the set-up", strings.NewReader(setup.YAML()))
-	if err != nil {
-		return nil, err
-	}
-	return sc.Setup, nil
-}
-
-// judge steps the model beside an implementation.
-type judge interface {
-	// start returns the init request.
-	start() wire.Request
-	// prepare completes an operation, or returns false if it does not apply.
-	prepare(r wire.Request) (wire.Request, bool)
-	// canFollow reports whether r can be prepared before the reply to last is known.
-	canFollow(last, r wire.Request) bool
-	// check takes each reply in turn, and moves the model on.
-	check(r wire.Request, got wire.Reply) *Deviation
-}
-
-// converse runs a case, with as many requests under way as the judge allows.
-func converse(ctx context.Context, j judge, ops []Op, target wire.Target, coverage Coverage) (Outcome, error) {
-	out := Outcome{Calls: make([]wire.Call, 0, len(ops)+1), Coverage: coverage}
-	for batch := []wire.Request{j.start()}; len(batch) > 0; {
-		replies, err := target.Ask(ctx, batch)
-		for i, reply := range replies {
-			out.Calls = append(out.Calls, wire.Call{Request: batch[i], Reply: reply})
-			switch out.Steps = len(out.Calls) - 1; {
-			case batch[i].Op == "init" && !reply.OK && !isPanic(reply):
-				return Outcome{Skipped: true}, nil
-			case reply.Error != "":
-				out.Deviation = &Deviation{Expected: "an answer", Actual: reply.Error, Rule: "no failure", Why: "the model allows this request"}
-			case batch[i].Op == "snapshot" && !reply.OK:
-				out.Deviation = &Deviation{Expected: "ok", Actual: "a refusal", Rule: "snapshot", Why: "a state can always be saved and restored"}
-			case batch[i].Op == "snapshot":
-				coverage.note("a snapshot is taken and restored", true)
-			case batch[i].Op != "init":
-				out.Deviation = j.check(batch[i], reply)
-			}
-			if out.Deviation != nil {
-				// What went wrong with later requests may well follow from this.
-				return out, nil
-			}
-		}
-		if err != nil {
-			return out, err
-		}
-		const mostUnderWay = 1024
-		for batch = slices.Grow(batch[:0], min(len(ops), mostUnderWay)); len(ops) > 0 && len(batch) < mostUnderWay; ops = ops[1:] {
-			if len(batch) > 0 && !j.canFollow(batch[len(batch)-1], ops[0].Request) {
-				break
-			}
-			if r, applies := j.prepare(ops[0].Request); applies {
-				batch = append(batch, r)
-			}
-		}
-	}
-	coverage.note(longRun, len(out.Calls) > 1000)
-	return out, nil
-}
-
-func isPanic(r wire.Reply) bool { return strings.HasPrefix(r.Error, "panic: ") }
-
-func describeOK(ok bool) string { return fmt.Sprintf(`"ok": %v`, ok) }
-
-// pacer picks who goes next among n actors: anyone, anyone but its victims, or the
-// same one again. It changes its manner from time to time.
-type pacer struct {
-	src                   Source
-	manner, left, current int
-	victims               []bool
-}
-
-func newPacer(src Source, actors int) *pacer { return &pacer{src: src, victims: make([]bool, actors)} }
-
-// next mostly returns an actor that is ready, but also probes those that are not.
-// It reports whether it found that no one is ready.
-func (p *pacer) next(ready func(actor int) bool) (actor int, allBlocked bool) {
-	const uniform, starving, bursty = 0, 1, 2
-	n := len(p.victims)
-	if p.left--; p.left < 0 {
-		p.manner, p.left = p.src.IntN(3), pick(p.src, 5, 20, 100)*(1+n/8)
-		clear(p.victims)
-		p.victims[p.src.IntN(n)] = p.manner == starving
-	}
-	// A burst ends with a try that fails, right at the limit.
-	if p.manner == bursty && p.current >= 0 {
-		if actor = p.current; !ready(actor) {
-			p.current = -1
-		}
-		return actor, false
-	}
-	first := p.src.IntN(n)
-	if p.manner == uniform && oneIn(p.src, 3) || oneIn(p.src, 8) && !p.victims[first] {
-		return first, false
-	}
-	for _, victims := range []bool{false, true} {
-		for k := range n {
-			if actor = (first + k) % n; p.victims[actor] == victims && ready(actor) {
-				p.current = actor
-				return actor, false
-			}
-		}
-	}
-	return first, true
-}
-
-// magnitude returns a factor for small times, often one that takes a short run past
-// 2^31, 2^32 or 2^53.
-func magnitude(src Source) spec.Ticks {
-	return pick[spec.Ticks](src, 1, 1, 1, 1, 1, 1000, 1<<26+1, 1<<27+1, 1<<48+1)
-}
-
-// lowerTimes yields values below t that are worth a try, from least on.
-func lowerTimes(t, least spec.Ticks) iter.Seq[spec.Ticks] {
-	return func(yield func(spec.Ticks) bool) {
-		last := least - 1
-		for _, lower := range []spec.Ticks{least, least + 1, t / 1024, t / 2, t - t/8, t - 1} {
-			if last < lower && lower < t {
-				if last = lower; !yield(lower) {
-					return
-				}
-			}
-		}
-	}
 }
