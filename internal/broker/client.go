@@ -16,8 +16,9 @@ const TokenVariable = "NATS_TOKEN"
 const (
 	// retryPause is the time between two attempts to connect.
 	retryPause = 200 * time.Millisecond
-	// The user is told after noticeAfter that the server is not there, and Connect fails after giveUpAfter.
+	// noticeAfter is when the user is told that the server is not there.
 	noticeAfter = time.Second
+	// giveUpAfter is when Connect fails.
 	giveUpAfter = time.Minute
 )
 
@@ -64,7 +65,8 @@ func (c Client) options() []nats.Option {
 		nats.Name("takt"),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { c.notify(fmt.Sprint(err)) }),
 
-		// Reconnect without limit. Buffer nothing meanwhile: it would be out of date, and is repeated anyway.
+		// Reconnect without limit. Buffer nothing meanwhile: it would be out of date, and is
+		// repeated anyway.
 		nats.MaxReconnects(-1),
 		nats.ReconnectWait(retryPause),
 		nats.ReconnectJitter(retryPause/2, retryPause),
