@@ -99,7 +99,7 @@ func (s *session[S]) Play(steps int) (string, error) {
 			return "No step is enabled.", nil
 		}
 
-		candidates := s.sys.Gamble(s.enabled, s.random.Float64)
+		candidates := s.sys.NarrowByChance(s.enabled, s.random.Float64)
 		action := candidates[s.random.IntN(len(candidates))]
 		if err := s.Step(int(action)); err != nil {
 			return "", err
