@@ -1,5 +1,16 @@
 package grid
 
+// A correction evaluates a whole generation of a shard again, but a late border changes the input
+// of only a few entities. So a record has a hash of all that its logic saw. If the entity's input
+// has the same hash in a correction, the record is reused, and the logic does not run.
+//
+// That is right only if inputs that a logic can tell apart get different hashes, but for a chance
+// of about 2^-63. Otherwise a wrong result would survive its correction, and lose its mark. Go's
+// own hash is not enough, because it follows ==. It gives 0 and -0 one hash, and likewise empty
+// values of two types in an interface. It hashes a pointer by its address, which may have belonged
+// to another value when the record was made. So floats and dynamic types are hashed in addition,
+// and an input with a pointer gets no hash at all. Running the logic again is always safe.
+
 import (
 	"hash/maphash"
 	"math"
@@ -8,26 +19,53 @@ import (
 	"github.com/taktsim/takt/spec/splitmix"
 )
 
+// unknownInput stands in place of the hash of an input that has none. It matches no other input,
+// not even another unknown one.
+const unknownInput uint64 = 0
+
 var hashSeed = maphash.MakeSeed()
 
-// hasher folds values into a hash that tells apart whatever a logic can. The hash that goes
-// with == does not: it confuses -0 with 0, and empty values of two types in an interface.
-type hasher struct {
-	sum uint64
-	// careful is set for types that have more than integers and strings.
-	careful bool
-	// unsure is set by a pointer, whose address may have belonged to another value before.
-	unsure bool
+// hashInput returns the hash of what the turn shows, or unknownInput. It leaves out the step and
+// the random stream, since hashes are compared only within one generation.
+func (e *evaluator[A, S, M]) hashInput() uint64 {
+	t := &e.turn
+	h := hasher{refines: e.refinesHashes}
+	h.add(maphash.Comparable(hashSeed, [4]int{t.ID, t.At.X, t.At.Y, len(t.Neighbours)}))
+	addValue(&h, &t.Attributes)
+	addValue(&h, &t.State)
+	for i := range t.Neighbours {
+		addValue(&h, &t.Neighbours[i])
+	}
+	for i := range t.Inbox {
+		addValue(&h, &t.Inbox[i])
+	}
+
+	if h.sawPointer {
+		return unknownInput
+	}
+	// The lowest bit keeps a real hash from being unknownInput.
+	return h.sum | 1
 }
 
-func fold[T comparable](h *hasher, value *T) {
-	if h.add(maphash.Comparable(hashSeed, *value)); h.careful {
-		h.refine(reflect.ValueOf(value).Elem())
-	}
+// hasher folds a sequence of values into one hash.
+type hasher struct {
+	sum uint64
+	// refines says that values go through refine. That is slow, and most types do not need it.
+	refines bool
+	// sawPointer says that a value had a pointer or channel that was not nil.
+	sawPointer bool
 }
 
 func (h *hasher) add(word uint64) { h.sum = splitmix.Mix(h.sum + word) }
 
+func addValue[T comparable](h *hasher, value *T) {
+	h.add(maphash.Comparable(hashSeed, *value))
+	if h.refines {
+		h.refine(reflect.ValueOf(value).Elem())
+	}
+}
+
+// refine adds what Go's own hash overlooks in a value, and notes its pointers.
 func (h *hasher) refine(v reflect.Value) {
 	switch v.Kind() {
 	case reflect.Float32, reflect.Float64:
@@ -36,7 +74,9 @@ func (h *hasher) refine(v reflect.Value) {
 		h.add(math.Float64bits(real(v.Complex())))
 		h.add(math.Float64bits(imag(v.Complex())))
 	case reflect.Pointer, reflect.Chan, reflect.UnsafePointer:
-		h.unsure = h.unsure || !v.IsNil()
+		if !v.IsNil() {
+			h.sawPointer = true
+		}
 	case reflect.Interface:
 		if !v.IsNil() {
 			h.add(maphash.Comparable(hashSeed, v.Elem().Type()))
@@ -53,36 +93,20 @@ func (h *hasher) refine(v reflect.Value) {
 	}
 }
 
-func needsCare(t reflect.Type) bool {
-	switch kind := t.Kind(); kind {
+// needsRefining reports whether a comparable type has more than booleans, integers and strings.
+func needsRefining(t reflect.Type) bool {
+	switch t.Kind() {
+	case reflect.Float32, reflect.Float64, reflect.Complex64, reflect.Complex128,
+		reflect.Pointer, reflect.Chan, reflect.UnsafePointer, reflect.Interface:
+		return true
 	case reflect.Array:
-		return needsCare(t.Elem())
+		return needsRefining(t.Elem())
 	case reflect.Struct:
 		for field := range t.Fields() {
-			if needsCare(field.Type) {
+			if needsRefining(field.Type) {
 				return true
 			}
 		}
-		return false
-	default:
-		return kind > reflect.Uintptr && kind != reflect.String
 	}
-}
-
-// hashInput covers all that a turn shows within one generation, or is 0 if that cannot be hashed.
-func (e *evaluator[A, S, M]) hashInput() uint64 {
-	t, h := &e.turn, hasher{careful: e.careful}
-	h.add(maphash.Comparable(hashSeed, [4]int{t.ID, t.At.X, t.At.Y, len(t.Neighbours)}))
-	fold(&h, &t.Attributes)
-	fold(&h, &t.State)
-	for i := range t.Neighbours {
-		fold(&h, &t.Neighbours[i])
-	}
-	for i := range t.Inbox {
-		fold(&h, &t.Inbox[i])
-	}
-	if h.unsure {
-		return 0
-	}
-	return h.sum | 1
+	return false
 }

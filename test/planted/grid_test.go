@@ -4,19 +4,19 @@ func init() { plant("grid", gridBugs) }
 
 var gridBugs = []bug{
 	{
-		name: "marks do not cross a border", steps: 3, inside: true, file: "grid/shard.go",
-		old: "markAll(cells, l.received.marks)", new: "if !PLANTED { OLD }",
+		name: "marks do not cross a border", steps: 3, inside: true, file: "grid/marks.go",
+		old: "next.markAroundMarked(theirs, l.received.marks)", new: "if !PLANTED { OLD }",
 	},
 	{
-		name: "border too narrow", steps: 3, inside: true, file: "grid/shard.go",
+		name: "border too narrow", steps: 3, inside: true, file: "grid/border.go",
 		old: "margin := 2 * s.sim.setup.Reach()", new: "OLD; if PLANTED { margin /= 2 }",
 	},
 	{
 		name: "inbox not hashed", steps: 3, inside: true, file: "grid/hash.go",
-		old: "fold(&h, &t.Inbox[i])", new: "if !PLANTED { OLD }",
+		old: "addValue(&h, &t.Inbox[i])", new: "if !PLANTED { OLD }",
 	},
 	{
-		name: "inconsistent border acknowledged", steps: 3, inside: true, file: "grid/simulation.go",
-		old: "= sent.isFinal() &&", new: "= (PLANTED || sent.isFinal()) &&",
+		name: "inconsistent border acknowledged", steps: 3, inside: true, file: "grid/border.go",
+		old: "return b.isFinal() &&", new: "return (PLANTED || b.isFinal()) &&",
 	},
 }
