@@ -2,20 +2,19 @@ package swarm
 
 import (
 	"errors"
-	"fmt"
 	"image"
-	"maps"
-	"slices"
 
 	"github.com/taktsim/takt/impl/grid"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
 
-// Run is a swarm under its scenario's faults.
+// Run is a swarm under its set-up's faults. Its methods Now, Entities, Marks, Held and Effort are
+// those of [grid.Simulation].
 type Run struct {
 	*simulation
-	setup *scenario.Grid
-	// twin is nil if there are no faults.
+	setup *setups.Grid
+	// twin is the same swarm on one shard, where no message can be lost. It is nil if the set-up
+	// has no faults.
 	twin *simulation
 	// Tally covers all steps so far.
 	Tally Tally
@@ -23,66 +22,71 @@ type Run struct {
 
 // State is a run as data for package snapshot.
 type State struct {
-	faulty grid.State[uint8, uint8, uint8]
-	twin   *grid.State[uint8, uint8, uint8]
+	// Checkpoints store these fields by their names.
+
+	faulty simulationState
+	twin   *simulationState
 	tally  Tally
 }
 
-// Divergence is how one step's result stands to that of the run without faults.
-type Divergence struct {
-	// Marked counts the cells that may differ, and Differing those that do.
-	Marked, Differing int64
-	// Of the entities, Wrong are not as they should be, Lost are on no shard, and Doubled on several.
-	Wrong, Lost, Doubled int64
-}
-
-// Tally has the sums and the peaks of a run's divergences.
-type Tally struct {
-	Sum, Peak Divergence
-	// Steps counts those that ended with a mark, of which Last is the latest.
-	Steps, Last int
-	// Held is the most past generations that one shard has had.
-	Held int
-}
-
-// Comparison has the details of a divergence.
-type Comparison struct {
-	Divergence
-	// Strays are the entities that are not as they should be, and Missing what they and the lost should be.
-	Strays, Missing []*Entity
-}
-
-// New returns a run at step 0.
-func New(setup *scenario.Grid, seed uint64, opts grid.Options) (r *Run, err error) {
+// New returns a run at step 0. The seed places the entities, steers them, and chooses the losses.
+func New(setup *setups.Grid, seed uint64, opts grid.Options) (*Run, error) {
 	if err := setup.Validate(); err != nil {
 		return nil, err
 	}
-	r, entities := &Run{setup: setup}, populate(setup, seed)
-	if r.simulation, err = grid.New(setup, seed, entities, wander, opts); err == nil && hasFaults(setup) {
-		r.twin, err = grid.New(unsharded(setup), seed, entities, wander, opts)
+	entities := populate(setup, seed)
+	faulty, err := grid.New(setup, seed, entities, wander, opts)
+	if err != nil {
+		return nil, err
 	}
-	return r, err
+
+	r := &Run{simulation: faulty, setup: setup}
+	if hasFaults(setup) {
+		r.twin, err = grid.New(unsharded(setup), seed, entities, wander, opts)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return r, nil
 }
 
 // Restore returns a run that goes on from state.
-func Restore(setup *scenario.Grid, state State, opts grid.Options) (r *Run, err error) {
-	if hasFaults(setup) != (state.twin != nil) {
+func Restore(setup *setups.Grid, state State, opts grid.Options) (*Run, error) {
+	hasTwin := state.twin != nil
+	if hasTwin != hasFaults(setup) {
 		return nil, errors.New("the state is of a run with other faults")
 	}
-	r = &Run{setup: setup, Tally: state.tally}
-	if r.simulation, err = grid.Restore(setup, state.faulty, wander, opts); err == nil && state.twin != nil {
-		r.twin, err = grid.Restore(unsharded(setup), *state.twin, wander, opts)
+	faulty, err := grid.Restore(setup, state.faulty, wander, opts)
+	if err != nil {
+		return nil, err
 	}
-	return r, err
+
+	r := &Run{simulation: faulty, setup: setup, Tally: state.tally}
+	if hasTwin {
+		r.twin, err = grid.Restore(unsharded(setup), *state.twin, wander, opts)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return r, nil
 }
 
-func hasFaults(setup *scenario.Grid) bool { return setup.Partitions != nil || setup.Loss != nil }
+func hasFaults(setup *setups.Grid) bool { return setup.Partitions != nil || setup.Loss != nil }
 
-func unsharded(setup *scenario.Grid) *scenario.Grid {
-	return &scenario.Grid{Shards: image.Pt(1, 1), Cells: setup.AllCells().Max, Radius: setup.Radius, Entities: setup.Entities, Until: setup.Until, History: 1, Runs: 1}
+// unsharded returns the set-up of the twin: the same field on one shard.
+func unsharded(setup *setups.Grid) *setups.Grid {
+	return &setups.Grid{
+		Shards:   image.Pt(1, 1),
+		Cells:    setup.AllCells().Size(),
+		Radius:   setup.Radius,
+		Entities: setup.Entities,
+		Until:    setup.Until,
+		History:  1,
+		Runs:     1,
+	}
 }
 
-// State does not change when the run goes on.
+// State returns the present state. The result does not change when the run goes on.
 func (r *Run) State() State {
 	state := State{faulty: r.simulation.State(), tally: r.Tally}
 	if r.twin != nil {
@@ -91,67 +95,24 @@ func (r *Run) State() State {
 	return state
 }
 
-// Step takes one, and compares its result with the twin's. A difference outside the marks is an error.
-func (r *Run) Step() (c Comparison, err error) {
-	if err := r.simulation.Step(); err != nil || r.twin == nil {
-		return c, err
+// Step takes one step, and compares the result with the twin's. If the set-up has no faults, the
+// comparison is empty. The errors are those of [grid.Simulation.Step], and one for a difference
+// outside the marked cells, which would be a bug in takt.
+func (r *Run) Step() (Comparison, error) {
+	if err := r.simulation.Step(); err != nil {
+		return Comparison{}, err
+	}
+	if r.twin == nil {
+		return Comparison{}, nil
 	}
 	if err := r.twin.Step(); err != nil {
+		return Comparison{}, err
+	}
+
+	c := r.compareEntities()
+	if err := r.compareCells(&c); err != nil {
 		return c, err
 	}
-	c = r.compare()
-	differing := map[image.Point]bool{}
-	for _, e := range slices.Concat(c.Strays, c.Missing) {
-		differing[e.At.Div(r.setup.Radius)] = true
-	}
-	c.Differing = int64(len(differing))
-	for cell := range r.Marks() {
-		c.Marked++
-		delete(differing, cell)
-	}
-	if len(differing) > 0 {
-		return c, fmt.Errorf("after step %d, the cells %v differ from the run without faults but are not marked, which is a bug", r.Now(), slices.Collect(maps.Keys(differing)))
-	}
-	r.count(c.Divergence)
+	r.addToTally(c.Divergence)
 	return c, nil
-}
-
-func (r *Run) compare() (c Comparison) {
-	truth := slices.Collect(r.twin.Entities())
-	copies, matched := make([]int32, len(truth)), make([]bool, len(truth))
-	for e := range r.Entities() {
-		t := truth[e.ID]
-		copies[e.ID]++
-		if !matched[e.ID] && e.At == t.At && e.Attributes == t.Attributes && e.State == t.State && slices.Equal(e.Inbox, t.Inbox) {
-			matched[e.ID] = true
-		} else {
-			c.Strays = append(c.Strays, e)
-		}
-	}
-	for id, t := range truth {
-		if !matched[id] {
-			c.Missing = append(c.Missing, t)
-		}
-		switch {
-		case copies[id] == 0:
-			c.Lost++
-		case copies[id] > 1:
-			c.Doubled++
-		case !matched[id]:
-			c.Wrong++
-		}
-	}
-	return c
-}
-
-func (r *Run) count(d Divergence) {
-	t := &r.Tally
-	t.Sum = Divergence{t.Sum.Marked + d.Marked, t.Sum.Differing + d.Differing, t.Sum.Wrong + d.Wrong, t.Sum.Lost + d.Lost, t.Sum.Doubled + d.Doubled}
-	t.Peak = Divergence{max(t.Peak.Marked, d.Marked), max(t.Peak.Differing, d.Differing), max(t.Peak.Wrong, d.Wrong), max(t.Peak.Lost, d.Lost), max(t.Peak.Doubled, d.Doubled)}
-	if d.Marked > 0 {
-		t.Steps, t.Last = t.Steps+1, r.Now()
-	}
-	for shard := range r.setup.Shards.X * r.setup.Shards.Y {
-		t.Held = max(t.Held, r.Held(shard))
-	}
 }
