@@ -1,5 +1,8 @@
-// Package flat packs states that have lists. One function walks a state, and serves
-// both to write it and to read it.
+// Package flat makes the [spec.Packing] of a state that has lists.
+//
+// The model gives one function that walks a state, and passes each of its parts to [Number], [Flags]
+// or [List]. Depending on the [Cursor], those copy the part to the slots or from them. Packing and
+// unpacking are thus the same code, and cannot disagree on the layout.
 package flat
 
 import (
@@ -8,25 +11,32 @@ import (
 	"github.com/taktsim/takt/spec"
 )
 
-// Cursor is a place in the slots of a state.
+// Cursor is a place in the slots of a state, and the direction in which values are copied.
 type Cursor struct {
-	slots   []int64
-	at      int
+	slots []int64
+	// at is the next slot. When a state does not fit, it goes on counting past the end.
+	at int
+	// reading says that values go from the slots to the state.
 	reading bool
 }
 
-// Packing has this many slots, each from 0 to largest. A state that needs more is outside
-// its ranges, so a search that meets one is inconclusive.
+// outOfRange is a value that no slot may have.
+const outOfRange = -1
+
+// Packing returns a packing with capacity slots, each from 0 to largest. A state that needs more
+// slots is packed as one outside those ranges, so a search that meets it is inconclusive.
 func Packing[S any](capacity int, largest int64, walk func(*Cursor, *S)) *spec.Packing[S] {
 	return &spec.Packing[S]{
 		Ranges: slices.Repeat([]spec.Range{{Max: largest}}, capacity),
 		Pack: func(s *S, slots []int64) {
 			c := Cursor{slots: slots}
-			if walk(&c, s); c.at > len(slots) {
-				slots[0] = -1
-			} else {
-				clear(slots[c.at:])
+			walk(&c, s)
+			if c.at > len(slots) {
+				slots[0] = outOfRange
+				return
 			}
+			// Equal states must have equal slots, the unused ones included.
+			clear(slots[c.at:])
 		},
 		Unpack: func(slots []int64, s *S) { walk(&Cursor{slots: slots, reading: true}, s) },
 	}
@@ -47,6 +57,7 @@ func Number[T ~int | ~int64](c *Cursor, values ...*T) {
 // Flags takes one slot for each value.
 func Flags(c *Cursor, values ...*bool) {
 	for _, v := range values {
+		// The bit makes the round trip, so this copies in whichever direction the cursor does.
 		bit := 0
 		if *v {
 			bit = 1
@@ -56,11 +67,12 @@ func Flags(c *Cursor, values ...*bool) {
 	}
 }
 
-// List takes a slot for the length, and then walks the items. Reading reuses the
-// list's memory, so no two lists of a state may share any.
+// List takes a slot for the length, and then walks the items. Reading reuses the list's memory, so
+// no two lists of a state may share any, and walk must cover every field of an item.
 func List[T any](c *Cursor, list *[]T, walk func(*T, *Cursor)) {
 	length := len(*list)
-	if Number(c, &length); c.reading {
+	Number(c, &length)
+	if c.reading {
 		*list = slices.Grow((*list)[:0], length)[:length]
 	}
 	for i := range *list {
