@@ -1,40 +1,61 @@
 package grid
 
-import "github.com/taktsim/takt/spec/scenario"
+import "github.com/taktsim/takt/spec/setups"
 
-// Run takes the model through the faults that a seed chooses, for comparison with an implementation.
+// Run takes the model through the faults that a seed chooses, one whole step at a time. An
+// implementation with the same seed meets the same faults, so the two can be compared.
+//
+// Deprecated: Only takt's own fuzz suite needs this. To run a grid, use package impl/grid/swarm.
 type Run struct {
 	rules *rules
 	state State
 }
 
 // NewRun returns the run of a well-formed set-up at step 0.
-func NewRun(setup *scenario.Grid, seed uint64) *Run {
+//
+// Deprecated: Only takt's own fuzz suite needs this. To run a grid, use package impl/grid/swarm.
+func NewRun(setup *setups.Grid, seed uint64) *Run {
 	r := newRules(setup, seed)
-	return &Run{r, r.initial()}
+	return &Run{rules: r, state: r.initial()}
 }
 
-// Step takes a whole one. It reports false if a shard's history is full, which ends the run.
+// Unsharded returns the generations 0 to until of a run on one shard.
+//
+// Deprecated: Only takt's own fuzz suite needs this. To run a grid, use package impl/grid/swarm.
+func Unsharded(setup *setups.Grid, seed uint64, until int) [][]Entity {
+	return world{setup, seed}.unsharded(until)
+}
+
+// Step takes a whole step. It reports false if a shard's history is full, which ends the run and
+// leaves its state within the step.
 func (run *Run) Step() bool {
-	r, s := run.rules, &run.state
-	for r.begin(s); s.turn != 0; {
-		if shard := s.turn - 1 - len(r.routes); shard < 0 {
+	r := run.rules
+	s := &run.state
+	r.beginStep(s)
+	for s.turn != betweenSteps {
+		shard, isShardsTurn := r.shardInTurn(s)
+		switch {
+		case !isShardsTurn:
 			r.send(s, r.seededOutcome(s))
-		} else if r.mayCompute(s, shard) {
+		case r.mayCompute(s, shard):
 			r.compute(s, shard)
-		} else {
+		default:
 			return false
 		}
 	}
 	return true
 }
 
-func (r *rules) seededOutcome(s *State) fate {
-	switch l := r.routes[s.turn-1]; {
-	case r.Drops(r.seed, scenario.Transmission{Step: s.step, Generation: s.round, From: l.from, To: l.to}):
-		return lost
-	case r.Drops(r.seed, scenario.Transmission{Step: s.step, Generation: s.round, From: l.to, To: l.from, Ack: true}):
-		return unanswered
+// seededOutcome returns what the set-up's faults do to the border whose turn it is.
+func (r *rules) seededOutcome(s *State) outcome {
+	way := r.routeInTurn(s)
+	border := setups.Transmission{Step: s.step, Generation: s.round, From: way.from, To: way.to}
+	ack := setups.Transmission{Step: s.step, Generation: s.round, From: way.to, To: way.from, Ack: true}
+	switch {
+	case r.Drops(r.seed, border):
+		return borderLost
+	case r.Drops(r.seed, ack):
+		return ackLost
 	}
 	return delivered
 }
@@ -43,10 +64,10 @@ func (r *rules) seededOutcome(s *State) fate {
 func (run *Run) Now() int { return run.state.step }
 
 // WasFaulty reports whether a message was lost in the last step.
-func (run *Run) WasFaulty() bool { return run.state.calm == 0 }
+func (run *Run) WasFaulty() bool { return run.state.calmSteps == 0 }
 
-// Shard returns the entities that one owns, its marks, and how many past generations it holds.
+// Shard returns the entities that a shard owns, its marks, and how many past generations it holds.
 func (run *Run) Shard(shard int) (entities []Entity, marks []Mark, held int) {
 	s := &run.state
-	return run.rules.owned(s, shard), s.at(shard, s.step).marks, len(s.shards[shard].history) - 1
+	return run.rules.owned(s, shard), s.present(shard).marks, len(s.shards[shard].history) - 1
 }
