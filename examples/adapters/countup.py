@@ -1,5 +1,8 @@
 """A countup adapter: takt fuzz countup -- python3 examples/adapters/countup.py
 
+Each line of input is a request in JSON, and gets one line in reply. "init" declares a tree of
+members, and "tick" has one of them count up.
+
 With --hakoniwa it has the guard of the shipped Hakoniwa core, which takt catches.
 """
 
@@ -15,32 +18,41 @@ HAKONIWA: bool = "--hakoniwa" in sys.argv
 
 @dataclass
 class Member:
+    """A clock in the tree. One that has children is their core."""
+
     step: int
     max_delay: int
     parent: Member | None
-    members: list[Member] = field(default_factory=list)
+    children: list[Member] = field(default_factory=list)
     time: int = 0
 
     def count_up(self) -> None:
-        if self.parent is not None and self.time + self.step > self.parent.time:
-            return
-        if all(self.may_leave_behind(member) for member in self.members):
+        """Progresses by one step if the rules allow it, and otherwise retains the time."""
+        if self.parent_allows() and all(self.child_allows(child) for child in self.children):
             self.time += self.step
 
-    def may_leave_behind(self, member: Member) -> bool:
+    def parent_allows(self) -> bool:
+        """A member does not pass its core."""
+        return self.parent is None or self.time + self.step <= self.parent.time
+
+    def child_allows(self, child: Member) -> bool:
+        """A core does not get more than max_delay ahead of any of its members."""
+        lag = self.time - child.time
         if HAKONIWA:
-            return self.time - member.time < self.max_delay
-        return self.time + self.step - member.time <= self.max_delay
+            # This compares before the step is added, so the step can overshoot.
+            return lag < self.max_delay
+        return lag + self.step <= self.max_delay
 
 
 def build(declarations: list[dict[str, Any]]) -> dict[str, Member]:
+    """Returns the members by name. A parent is declared before its children."""
     members: dict[str, Member] = {}
     for declared in declarations:
         parent = members.get(declared.get("parent", ""))
         member = Member(declared["step"], declared.get("max_delay", 0), parent)
         members[declared["name"]] = member
         if parent is not None:
-            parent.members.append(member)
+            parent.children.append(member)
     return members
 
 

@@ -3,8 +3,8 @@
 //	go build -o adapter ./examples/adapters/go
 //	takt fuzz countup -- ./adapter
 //
-// With --hakoniwa it has the guard of the shipped Hakoniwa core, which takt
-// catches. main_test.go runs the same suite without a process.
+// With --hakoniwa it has the guard of the shipped Hakoniwa core, which takt catches. main_test.go
+// runs the same suite without a process.
 package main
 
 import (
@@ -16,44 +16,67 @@ import (
 	"github.com/taktsim/takt/spec"
 )
 
+// member is a clock in the tree. One that has children is their core.
 type member struct {
 	fuzz.Member
-	time    spec.Ticks
-	members []*member
+	time     spec.Ticks
+	parent   *member
+	children []*member
 }
 
+// hub is the time manager under test.
 type hub struct {
 	hakoniwa bool
-	named    map[string]*member
+	members  map[string]*member
 }
 
+// Handle answers one request: "init" declares a tree, and "tick" has one of its members count up.
 func (h *hub) Handle(r fuzz.Request) fuzz.Reply {
 	if r.Op == "init" {
-		h.named = map[string]*member{}
-		for _, declared := range r.Members {
-			h.named[declared.Name] = &member{Member: declared}
-			if parent := h.named[declared.Parent]; parent != nil {
-				parent.members = append(parent.members, h.named[declared.Name])
-			}
-		}
+		h.reset(r.Members)
 		return fuzz.Reply{OK: true}
 	}
-	m := h.named[r.Name]
+
+	m := h.members[r.Name]
 	if h.mayProgress(m) {
 		m.time += m.Step
 	}
 	return fuzz.Reply{Time: m.time}
 }
 
+// reset replaces the tree. A parent is declared before its children.
+func (h *hub) reset(declarations []fuzz.Member) {
+	h.members = map[string]*member{}
+	for _, declared := range declarations {
+		m := &member{Member: declared, parent: h.members[declared.Parent]}
+		h.members[m.Name] = m
+		if m.parent != nil {
+			m.parent.children = append(m.parent.children, m)
+		}
+	}
+}
+
 func (h *hub) mayProgress(m *member) bool {
-	for _, other := range m.members {
-		lag := m.time - other.time
-		if (h.hakoniwa && lag >= m.MaxDelay) || (!h.hakoniwa && lag+m.Step > m.MaxDelay) {
+	// A member does not pass its core.
+	if m.parent != nil && m.time+m.Step > m.parent.time {
+		return false
+	}
+	for _, child := range m.children {
+		if !h.childAllows(m, child) {
 			return false
 		}
 	}
-	parent := h.named[m.Parent]
-	return parent == nil || m.time+m.Step <= parent.time
+	return true
+}
+
+// childAllows keeps a core from getting more than MaxDelay ahead of one of its members.
+func (h *hub) childAllows(core, child *member) bool {
+	lag := core.time - child.time
+	if h.hakoniwa {
+		// This compares before the step is added, so the step can overshoot.
+		return lag < core.MaxDelay
+	}
+	return lag+core.Step <= core.MaxDelay
 }
 
 func main() {

@@ -20,7 +20,8 @@ func (r *recorder) Fatalf(format string, args ...any) { r.failure = fmt.Sprintf(
 
 func TestTheSuiteFailsOnHakoniwasGuard(t *testing.T) {
 	r := &recorder{T: t}
-	if fuzz.Test(r, "countup", &hub{hakoniwa: true}); !strings.Contains(r.failure, `behaves like "guard: current"`) {
+	fuzz.Test(r, "countup", &hub{hakoniwa: true})
+	if !strings.Contains(r.failure, `behaves like "guard: current"`) {
 		t.Errorf("got %q", r.failure)
 	}
 }
