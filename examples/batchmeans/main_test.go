@@ -18,27 +18,34 @@ func TestTheTablesOfTheThesisAreReproduced(t *testing.T) {
 	}
 	// The thesis's figures for 30 batches, by size and method.
 	correlation := [][]float64{{.74, .72, .72, .72}, {.11, .10, .10, .10}, {.02, .02, .02, .02}, {.01, .01, .01, .01}}
-	coverage := map[bool][][]float64{
+	coverages := map[bool][][]float64{
 		false: {{49.9, 47.8, 47.8, 47.2}, {83.5, 81.4, 82.1, 81.6}, {87.7, 87.7, 87.3, 87.3}, {89.3, 88.9, 89.0, 89.0}},
 		true:  {{49.9, 49.3, 49.9, 48.6}, {83.5, 82.2, 83.1, 82.7}, {87.7, 88.0, 87.6, 87.6}, {89.3, 89.0, 89.1, 89.3}},
 	}
 	for i, row := range e {
 		for k, series := range row {
-			if got := batchmeans.Correlation(series.Batches, 1); math.Abs(got-correlation[i][k]) > 0.01+3/math.Sqrt(float64(len(series.Batches))) {
+			tolerance := 0.01 + 3/math.Sqrt(float64(len(series.Batches)))
+			if got := batchmeans.Correlation(series.Batches, 1); math.Abs(got-correlation[i][k]) > tolerance {
 				t.Errorf("m = %d, %s: the correlation is %.3f", sizes[i], methods[k], got)
 			}
-			for corrected, want := range coverage {
-				if got := cover(series.Batches, 30, corrected); math.Abs(got.coverage-want[i][k]) > 0.8+2*got.within {
-					t.Errorf("m = %d, %s, corrected %v: %+v, want a coverage of %v", sizes[i], methods[k], corrected, got, want[i][k])
+			for corrected, want := range coverages {
+				got := measureCoverage(series.Batches, 30, corrected)
+				if math.Abs(got.percent-want[i][k]) > 0.8+2*got.halfWidth {
+					t.Errorf("m = %d, %s, corrected %v: %+v, want a coverage of %v",
+						sizes[i], methods[k], corrected, got, want[i][k])
 				}
 			}
 		}
 	}
-	if biased, corrected := cover(e[0][1].Batches, 30, false), cover(e[0][1].Batches, 30, true); math.Abs(biased.estimate-0.949) > 0.01 || math.Abs(corrected.estimate-0.993) > 0.01 {
+
+	shortIntervals := e[0][byInterval].Batches
+	biased := measureCoverage(shortIntervals, 30, false)
+	corrected := measureCoverage(shortIntervals, 30, true)
+	if math.Abs(biased.estimate-0.949) > 0.01 || math.Abs(corrected.estimate-0.993) > 0.01 {
 		t.Errorf("short intervals estimate %.3f, and corrected %.3f", biased.estimate, corrected.estimate)
 	}
-	var text strings.Builder
-	if e.print(&text); strings.Count(text.String(), "±") != 2*2*len(sizes)*len(methods) {
-		t.Error(text.String())
+
+	if tables := e.tables(); strings.Count(tables, "±") != 2*2*len(sizes)*len(methods) {
+		t.Error(tables)
 	}
 }
