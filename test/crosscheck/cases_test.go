@@ -20,20 +20,32 @@ import (
 
 // export is a scenario in TLA+, with takt's own result.
 type export struct {
-	name, module string
-	files        map[string]string
-	result       *spec.Result
+	name string
+	// module is the one of package tla that MC.tla extends.
+	module string
+	files  map[string]string
+	result *spec.Result
+}
+
+var extends = regexp.MustCompile(`EXTENDS (\w+)`)
+
+// newExport exports a scenario, and has takt check it.
+func newExport(t *testing.T, name string, source []byte) export {
+	read := must.Get(scenario.Read(name, bytes.NewReader(source)))
+	s := must.Get(protocols.Open(read))
+	files := must.Get(s.Export("tla"))
+	checked := must.Get(s.Check(t.Context(), subject.Request{Engine: "exhaustive"}))
+	return export{
+		name:   name,
+		module: extends.FindStringSubmatch(files["MC.tla"])[1],
+		files:  files,
+		result: checked.Result,
+	}
 }
 
 // exports covers every option of every module, live and hanging.
 func exports(t *testing.T) []export {
 	var all []export
-	add := func(name string, source []byte) {
-		s := must.Get(protocols.Open(must.Get(scenario.Read(name, bytes.NewReader(source)))))
-		e := export{name: name, files: must.Get(s.Export("tla")), result: must.Get(s.Check(t.Context(), subject.Request{Engine: "exhaustive"})).Result}
-		e.module = regexp.MustCompile(`EXTENDS (\w+)`).FindStringSubmatch(e.files["MC.tla"])[1]
-		all = append(all, e)
-	}
 	for _, path := range []string{"../testdata/expected.jsonl", "testdata/more.jsonl"} {
 		for line := range bytes.Lines(must.Get(os.ReadFile(path))) {
 			var c struct {
@@ -41,11 +53,12 @@ func exports(t *testing.T) []export {
 				Scenario json.RawMessage
 			}
 			must.Do(json.Unmarshal(line, &c))
-			add(c.Name, c.Scenario)
+			all = append(all, newExport(t, c.Name, c.Scenario))
 		}
 	}
 	for _, name := range []string{"robot", "request-response", "starved"} {
-		add(name, must.Get(os.ReadFile(filepath.Join("../../examples/dsaam", name+".yaml"))))
+		source := must.Get(os.ReadFile(filepath.Join("../../examples/dsaam", name+".yaml")))
+		all = append(all, newExport(t, name, source))
 	}
 	return all
 }
@@ -74,8 +87,10 @@ func (e export) config(properties ...string) string {
 // answer is what a peer says of one configuration.
 type answer struct {
 	violated bool
-	// states is the count if nothing is violated, and steps the trace's length otherwise.
-	states, steps int64
+	// states is their count, if nothing is violated.
+	states int64
+	// steps is the length of the trace, if something is.
+	steps int64
 }
 
 // compare requires that the peer passes all that holds, with the same count of
@@ -85,11 +100,13 @@ func (e export) compare(t *testing.T, liveness bool, ask func(config string) ans
 	for _, f := range e.result.Findings {
 		switch {
 		case f.Name == "progress" && !liveness:
+			// The peer cannot check it.
 		case f.Status == spec.Holds:
 			holding = append(holding, f.Name)
 		case f.Status == spec.Violated:
 			violated = append(violated, f.Name)
-			if got := ask(e.config(f.Name)); !got.violated || (f.Shortest && got.steps != int64(len(f.Trace.Steps))) {
+			got := ask(e.config(f.Name))
+			if !got.violated || (f.Shortest && got.steps != int64(len(f.Trace.Steps))) {
 				t.Errorf("%s: takt finds a violation in %d steps, the peer %+v", f.Name, len(f.Trace.Steps), got)
 			}
 		default:

@@ -38,13 +38,20 @@ var (
 	framing   = regexp.MustCompile(`(?m)^(-+ MODULE .*|====+|EXTENDS .*)\n`)
 )
 
+// flattened returns the export as one module without constants. MC.tla defines MCName for each
+// constant Name, so without that prefix its definitions take the constants' place.
 func (e export) flattened() string {
-	bodies := strings.ReplaceAll(e.files["MC.tla"], "\nMC", "\n") + e.files["CountupRules.tla"] + e.files[e.module+".tla"]
-	return "---- MODULE MC ----\nEXTENDS Integers, Sequences, TLC\n" + constants.ReplaceAllString(framing.ReplaceAllString(bodies, ""), "") + "====\n"
+	definitions := strings.ReplaceAll(e.files["MC.tla"], "\nMC", "\n")
+	body := definitions + e.files["CountupRules.tla"] + e.files[e.module+".tla"]
+	body = framing.ReplaceAllString(body, "")
+	body = constants.ReplaceAllString(body, "")
+	return "---- MODULE MC ----\nEXTENDS Integers, Sequences, TLC\n" + body + "====\n"
 }
 
 func runTLAChecker(t *testing.T, module, config string) answer {
-	config = strings.Replace(constants.ReplaceAllString(config, ""), "SPECIFICATION Spec", "INIT Init\nNEXT Next", 1)
+	config = constants.ReplaceAllString(config, "")
+	config = strings.Replace(config, "SPECIFICATION Spec", "INIT Init\nNEXT Next", 1)
+
 	cmd := exec.CommandContext(t.Context(), "node", "testdata/tla-checker.mjs")
 	cmd.Stdin = bytes.NewReader(must.Get(json.Marshal(map[string]string{"module": module, "config": config})))
 	cmd.Stderr = t.Output()
@@ -59,5 +66,6 @@ func runTLAChecker(t *testing.T, module, config string) answer {
 	if !reply.Success && reply.Error != "Deadlock" && reply.Error != "InvariantViolation" {
 		t.Fatalf("tla-checker gave no answer: %s: %s", reply.Error, reply.Message)
 	}
-	return answer{violated: !reply.Success, states: reply.States, steps: int64(strings.Count(strings.Join(reply.Trace, "\n"), "State ")) - 1}
+	statesInTrace := strings.Count(strings.Join(reply.Trace, "\n"), "State ")
+	return answer{violated: !reply.Success, states: reply.States, steps: int64(statesInTrace) - 1}
 }

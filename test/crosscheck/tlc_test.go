@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/taktsim/takt/spec"
@@ -22,21 +23,25 @@ var (
 )
 
 func TestTLC(t *testing.T) {
-	var classPath []byte
+	var paths []string
 	for _, path := range filepath.SplitList(os.Getenv("TLA2TOOLS")) {
 		// The test runs in its own folder, but the path was given at the project's root.
 		if !filepath.IsAbs(path) {
 			path = must.Get(filepath.Abs(filepath.Join("../..", path)))
 		}
-		classPath = append(append(classPath, path...), filepath.ListSeparator)
+		paths = append(paths, path)
 	}
-	if classPath == nil {
+	if paths == nil {
 		t.Fatal("set TLA2TOOLS to TLC's jar or class path")
 	}
+	classPath := strings.Join(paths, string(filepath.ListSeparator))
+
 	for _, e := range exports(t) {
 		t.Run(e.name, func(t *testing.T) {
-			ask := func(config string) answer { return runTLC(t, string(classPath), e, config) }
-			if got, want := ask(e.files["MC.cfg"]), e.result.Verdict(); got.violated != (want == spec.Violated) || (!got.violated && got.states != e.result.States) {
+			ask := func(config string) answer { return runTLC(t, classPath, e, config) }
+			got := ask(e.files["MC.cfg"])
+			want := e.result.Verdict()
+			if got.violated != (want == spec.Violated) || (!got.violated && got.states != e.result.States) {
 				t.Errorf("on the export as it stands TLC says %+v, but takt %v", got, want)
 			}
 			e.compare(t, true, ask)
@@ -53,16 +58,18 @@ func runTLC(t *testing.T, classPath string, e export, config string) answer {
 		must.Do(os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
 	}
 	// One worker makes TLC's traces shortest.
-	cmd := exec.CommandContext(t.Context(), "java", "-XX:+UseParallelGC", "-Djava.io.tmpdir="+t.TempDir(), "-cp", classPath, "tlc2.TLC", "-workers", "1", "-lncheck", "final", "MC")
+	cmd := exec.CommandContext(t.Context(), "java", "-XX:+UseParallelGC", "-Djava.io.tmpdir="+t.TempDir(),
+		"-cp", classPath, "tlc2.TLC", "-workers", "1", "-lncheck", "final", "MC")
 	cmd.Dir = dir
 	output, err := cmd.CombinedOutput()
-	switch count := tlcStates.FindSubmatch(output); {
-	case tlcViolation.Match(output):
-		return answer{violated: true, steps: max(int64(len(tlcState.FindAll(output, -1)))-1, 0)}
-	case err != nil || count == nil || !tlcSuccess.Match(output):
-		t.Fatalf("TLC gave no answer (%v):\n%s", err, output)
-		return answer{}
-	default:
-		return answer{states: must.Get(strconv.ParseInt(string(count[1]), 10, 64))}
+
+	if tlcViolation.Match(output) {
+		statesInTrace := len(tlcState.FindAll(output, -1))
+		return answer{violated: true, steps: int64(max(statesInTrace-1, 0))}
 	}
+	count := tlcStates.FindSubmatch(output)
+	if err != nil || count == nil || !tlcSuccess.Match(output) {
+		t.Fatalf("TLC gave no answer (%v):\n%s", err, output)
+	}
+	return answer{states: must.Get(strconv.ParseInt(string(count[1]), 10, 64))}
 }
