@@ -89,7 +89,7 @@ func TestANameBehindAnAliasIsTheSameName(t *testing.T) {
 func TestABreakingChangeIsFoundEvenBehindAnAlias(t *testing.T) {
 	for _, change := range []struct{ what, from, to, want string }{
 		{"a removed function", "func Ship", "func ship", "courier: func Ship(*shop.Box) error"},
-		{"a removed alias", "type Pair[T any] = goods.Pair[T]", "", "shop: type Pair[T any] struct"},
+		{"a removed alias", "type Pair[T any] = goods.Pair[T]\n", "", "shop: type Pair[T any] struct"},
 		{"a removed method", "Fits", "Holds", "shop: method Box.Fits(Size) (bool)"},
 		{"a changed parameter", "*goods.Box", "goods.Box", "courier: func Ship(*shop.Box) error"},
 		{"another type as a parameter", "*goods.Box", "*goods.Size", "courier: func Ship(*shop.Box) error"},
