@@ -8,9 +8,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/spf13/pflag"
+
 	"github.com/taktsim/takt/fuzz/audit"
 	"github.com/taktsim/takt/fuzz/internal/countup"
 	"github.com/taktsim/takt/fuzz/internal/dsaam"
+	"github.com/taktsim/takt/internal/protocol"
+	"github.com/taktsim/takt/internal/protocols"
 	"github.com/taktsim/takt/internal/run"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/setups"
@@ -32,6 +36,12 @@ func logsByActor(log string) (logs []audit.Log) {
 	return logs
 }
 
+func runOf(protocolName string, setup setups.Setup) run.Runnable {
+	runner, _ := protocols.Find[protocol.Runner](protocolName)
+	plan := runner.DefineRun(new(pflag.FlagSet))
+	return plan(setup)
+}
+
 // smallRun returns a generated set-up with a time to run it to, or nil if that would take long.
 func smallRun(seed uint64) (setups.Setup, run.Runnable, spec.Ticks) {
 	rng := rand.New(rand.NewPCG(7, seed))
@@ -40,7 +50,7 @@ func smallRun(seed uint64) (setups.Setup, run.Runnable, spec.Ticks) {
 		if len(d.Flows) > 12 {
 			return nil, nil, 0
 		}
-		return d, run.DSAAM(d, ""), 60 * d.Quantum()
+		return d, runOf("dsaam", d), 60 * d.Quantum()
 	}
 	c := countup.Sequential{Options: true}.Setup(rng, nil).(*setups.Countup)
 	until := 10 * c.Members[0].Step
@@ -49,7 +59,7 @@ func smallRun(seed uint64) (setups.Setup, run.Runnable, spec.Ticks) {
 			return nil, nil, 0
 		}
 	}
-	return c, run.Countup(c, ""), until
+	return c, runOf("countup", c), until
 }
 
 func TestTheAuditOfARunsLogAgreesWithTheRun(t *testing.T) {

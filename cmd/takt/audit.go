@@ -5,28 +5,29 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/taktsim/takt/fuzz/audit"
 	"github.com/taktsim/takt/internal/cli"
+	"github.com/taktsim/takt/internal/protocol"
 	"github.com/taktsim/takt/internal/protocols"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/internal/subject"
-	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
 )
 
+const auditHelp = `Check the logs of a real run against its scenario.
+
+A LOG is one of Hakoniwa's ASSET-measure.csv files, a directory of them, or an
+event log in JSON lines such as run --log writes. Write ASSET=LOG for a Hakoniwa
+log with another name. Logs that hold no row are inconclusive.`
+
 type auditFlags struct {
-	trace   string
-	timeout time.Duration
-	output  cli.OutputFlags
+	cli.CommonFlags
+	trace string
 }
 
 func auditCommand(p *cli.Program) *cobra.Command {
@@ -34,129 +35,130 @@ func auditCommand(p *cli.Program) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "audit FILE LOG...",
 		Short: "Check the logs of a real run against its scenario",
-		Long: `Check the logs of a real run against its scenario.
-
-A LOG is one of Hakoniwa's ASSET-measure.csv files, a directory of them, or an
-event log in JSON lines such as run --log writes. Write ASSET=LOG for a Hakoniwa
-log with another name. Logs that hold no row are inconclusive.`,
-		Example: "  takt audit scenario.yaml logs/*-measure.csv\n  takt audit scenario.yaml events.jsonl.gz --trace offence.json",
+		Long:  auditHelp,
+		Example: `  takt audit scenario.yaml logs/*-measure.csv
+  takt audit scenario.yaml events.jsonl.gz --trace offence.json`,
 		Args: func(cmd *cobra.Command, args []string) error {
+			// Any number of logs may follow the first.
 			return cli.Takes("FILE", "LOG")(cmd, args[:min(len(args), 2)])
 		},
-		RunE: func(_ *cobra.Command, args []string) error { return runAudit(p, &f, args) },
+		RunE: func(_ *cobra.Command, args []string) error { return runAudit(p, &f, args[0], args[1:]) },
 	}
-	cmd.Flags().SortFlags = false
 	cmd.Flags().StringVar(&f.trace, "trace", "", "save the way to the offence to this `file`, for replay")
-	f.output.AddTo(cmd)
-	cli.AddTimeout(cmd, &f.timeout)
+	f.AddWithPage(cmd)
 	return cmd
 }
 
-func runAudit(p *cli.Program, f *auditFlags, args []string) error {
-	logs, err := findLogs(args[1:])
+func runAudit(p *cli.Program, f *auditFlags, path string, logArgs []string) error {
+	logs, err := findLogs(logArgs)
 	if err != nil {
 		return err
 	}
-	inputs := []string{args[0]}
-	for i := range logs {
-		if inputs = append(inputs, logs[i].Name); logs[i].Name == "-" {
-			logs[i].Name, logs[i].Reader = cli.InputName("-"), p.Stdin
-			continue
-		}
-		file, err := os.Open(logs[i].Name)
-		if cause, ok := errors.AsType[*fs.PathError](err); ok {
-			return &spec.InputError{File: logs[i].Name, Cause: cause.Err.Error()}
-		}
-		defer file.Close()
-		logs[i].Reader = file
+	inputs := []string{path}
+	for _, log := range logs {
+		inputs = append(inputs, log.Name)
+	}
+	closeLogs, err := openLogs(p, logs)
+	defer closeLogs()
+	if err != nil {
+		return err
 	}
 	if first := slices.Index(inputs, "-"); first >= 0 && slices.Contains(inputs[first+1:], "-") {
 		return errors.New("only one file can come from standard input")
 	}
-	if err := cli.ValidateOutputs(inputs, f.trace, f.output.HTML); err != nil {
+	if err := cli.ValidateOutputs(inputs, f.trace, f.HTML); err != nil {
 		return err
 	}
-	sc, err := cli.ReadInput(p, args[0], scenario.Read)
+	sc, err := cli.ReadInput(p, path, scenario.Read)
 	if err != nil {
 		return err
 	}
-	ctx, stop := cli.Interruptible(f.timeout)
+	return auditLogs(p, f, cli.InputName(path), sc, logs)
+}
+
+func auditLogs(p *cli.Program, f *auditFlags, file string, sc *scenario.Scenario, logs []audit.Log) error {
+	ctx, stop := cli.Interruptible(f.Timeout)
 	defer stop()
 	meter := cli.NewMeter(p.Stderr)
-	pictures := logPictures{setup: sc.Setup}
 	opts := audit.Options{
 		KeepTrace: f.trace != "",
 		Progress:  func(rows int64) { meter.Show(func() string { return "auditing: " + report.Count(rows, "row") }) },
 	}
-	if f.output.HTML != "" {
+	illustrator, canDraw := protocols.Find[protocol.Illustrator](sc.Protocol)
+	pictures := &logPictures{illustrator: illustrator, setup: sc.Setup}
+	if canDraw && f.HTML != "" {
 		opts.Observe = pictures.observe
 	}
 	result, err := audit.Run(ctx, sc.Setup, logs, opts)
-	if meter.Clear(); err != nil {
+	meter.Clear()
+	if err != nil {
 		return err
 	}
-	s := summarizeAudit(sc, len(logs), result, f.output.Full)
-	s.File, s.Stories = cli.InputName(args[0]), pictures.finish(result.Offence)
-	if err := p.ConcludeWith(s, f.output); err != nil || f.trace == "" {
-		return err
-	}
-	// The verdict stands even without a trace.
-	if err := saveOffence(ctx, f.trace, sc, result); err != nil {
-		p.Say("%v", err)
-	} else {
-		p.Say("wrote the trace to %s", f.trace)
-	}
-	return nil
-}
 
-// findLogs expands directories and ASSET=LOG.
-func findLogs(args []string) (logs []audit.Log, err error) {
-	for _, arg := range args {
-		info, missing := os.Stat(arg)
-		if asset, path, named := strings.Cut(arg, "="); named && missing != nil {
-			logs = append(logs, audit.Log{Name: path, Asset: asset})
-			continue
-		}
-		if missing != nil || !info.IsDir() {
-			logs = append(logs, audit.Log{Name: arg})
-			continue
-		}
-		entries, err := os.ReadDir(arg)
-		if err != nil {
-			return nil, err
-		}
-		before := len(logs)
-		for _, entry := range entries {
-			name := strings.TrimSuffix(strings.ToLower(entry.Name()), ".gz")
-			if !strings.HasPrefix(name, ".") && (strings.HasSuffix(name, "-measure.csv") || strings.HasSuffix(name, ".jsonl")) {
-				logs = append(logs, audit.Log{Name: filepath.Join(arg, entry.Name())})
-			}
-		}
-		if len(logs) == before {
-			return nil, &spec.InputError{File: arg, Cause: "the directory has no *-measure.csv or *.jsonl file"}
-		}
+	s := summarizeAudit(sc, len(logs), result, f.Full)
+	s.File = file
+	s.Stories = pictures.finish(result.Offence)
+	if err := p.ConcludeWith(s, f.CommonFlags); err != nil {
+		return err
 	}
-	return logs, nil
+	if f.trace == "" {
+		return nil
+	}
+	if err := saveOffence(ctx, f.trace, sc, result); err != nil {
+		// The verdict stands even without a trace.
+		p.Say("%v", err)
+		return nil
+	}
+	p.Say("wrote the trace to %s", f.trace)
+	return nil
 }
 
 func summarizeAudit(sc *scenario.Scenario, logs int, r *audit.Report, full bool) *report.Summary {
 	s := &report.Summary{
-		Header:  report.Header{Model: sc.Protocol, Summary: report.Count(logs, "log"), Notes: slices.Concat(sc.Notes, r.Notes), Time: sc.Setup.Timebase()},
-		Verdict: r.Verdict, Incomplete: r.Incomplete, How: report.Count(r.Rows, "row"), Fields: map[string]any{"rows": r.Rows},
+		Header: report.Header{
+			Model:   sc.Protocol,
+			Summary: report.Count(logs, "log"),
+			Notes:   slices.Concat(sc.Notes, r.Notes),
+			Time:    sc.Setup.Timebase(),
+		},
+		Verdict:    r.Verdict,
+		Incomplete: r.Incomplete,
+		How:        report.Count(r.Rows, "row"),
+		Fields:     map[string]any{"rows": r.Rows},
 	}
-	if sc.Protocol == "countup" {
-		s.Fields["max_lag"], s.Lines = r.MaxLag, []string{"  largest lag behind a core: " + s.Time.Format(r.MaxLag)}
+	if reporter, measures := protocols.Find[protocol.AuditReporter](sc.Protocol); measures {
+		reporter.ReportAudit(r, s)
+	}
+	if len(r.Stalls) > 0 {
+		s.Fields["stalls"] = r.Stalls
 	}
 	for _, stall := range r.Stalls {
-		s.Fields["stalls"], s.Lines = r.Stalls, append(s.Lines, "  stall: "+stall)
+		s.Lines = append(s.Lines, "  stall: "+stall)
 	}
-	o := r.Offence
-	if o == nil {
+	if r.Offence == nil {
 		return s
 	}
-	s.Fields["file"], s.Fields["line"], s.Fields["last_good_line"], s.Fields["rule"], s.Fields["why"] = o.File, o.Line, o.LastGood, o.Rule, strings.Join(o.Why, "\n")
-	s.Lines = append(s.Lines, "", fmt.Sprintf("%s:%d: %s is violated", o.File, o.Line, o.Rule))
+	describeOffence(s, r.Offence, full)
+	if r.Variant != "" {
+		s.Fields["variant"] = r.Variant
+		s.Lines = append(s.Lines, fmt.Sprintf("  every row fits %q, the rule of the shipped Hakoniwa core", r.Variant))
+	}
+	return s
+}
+
+func offenceHeadline(o *audit.Offence) string {
+	return fmt.Sprintf("%s:%d: %s is violated", o.File, o.Line, o.Rule)
+}
+
+func describeOffence(s *report.Summary, o *audit.Offence, full bool) {
+	s.Fields["file"] = o.File
+	s.Fields["line"] = o.Line
+	s.Fields["last_good_line"] = o.LastGood
+	s.Fields["rule"] = o.Rule
+	s.Fields["why"] = strings.Join(o.Why, "\n")
+
 	const mostShown = 8
+	s.Lines = append(s.Lines, "", offenceHeadline(o))
 	for i, why := range o.Why {
 		if i == mostShown && !full {
 			s.Lines = append(s.Lines, "  and "+report.Number(len(o.Why)-i)+" more")
@@ -167,10 +169,6 @@ func summarizeAudit(sc *scenario.Scenario, logs int, r *audit.Report, full bool)
 	if !o.Deadlock && o.LastGood > 0 {
 		s.Lines = append(s.Lines, fmt.Sprintf("  the last good line is %d", o.LastGood))
 	}
-	if r.Variant != "" {
-		s.Fields["variant"], s.Lines = r.Variant, append(s.Lines, fmt.Sprintf("  every row fits %q, the rule of the shipped Hakoniwa core", r.Variant))
-	}
-	return s
 }
 
 func saveOffence(ctx context.Context, path string, sc *scenario.Scenario, r *audit.Report) error {
@@ -180,14 +178,15 @@ func saveOffence(ctx context.Context, path string, sc *scenario.Scenario, r *aud
 	if !r.Offence.Deadlock {
 		return cli.WriteFile(path, r.WriteTrace)
 	}
-	// The logs keep to the model, so the model has the trace.
-	s, err := protocols.Open(sc)
+
+	// Logs that end in a deadlock keep to the model, so the model has the trace.
+	model, err := protocols.Open(sc)
 	if err != nil {
 		return err
 	}
-	checked, err := s.Check(ctx, subject.Request{Engine: "auto", Only: []string{"deadlock-free", "progress"}})
+	checked, err := model.Check(ctx, subject.Request{Engine: "auto", Only: []string{"deadlock-free", "progress"}})
 	if err != nil || checked.Counterexample() == nil {
 		return errors.Join(err, errors.New("no trace of the deadlock could be made"))
 	}
-	return cli.WriteFile(path, func(w io.Writer) error { return s.WriteTrace(ctx, w, checked.Counterexample()) })
+	return cli.WriteFile(path, func(w io.Writer) error { return model.WriteTrace(ctx, w, checked.Counterexample()) })
 }

@@ -31,7 +31,7 @@ func TestTheCommandsAreAsRecorded(t *testing.T) {
 }
 
 func TestEveryCommandHasExamplesThatParse(t *testing.T) {
-	call := regexp.MustCompile(`takt ([a-z]+[^|&>#)\n]*)`)
+	call := regexp.MustCompile(`takt ([a-z]+[^|&<>#)\n]*)`)
 	for _, cmd := range append(root().Commands(), root()) {
 		if !strings.Contains(cmd.Example, cmd.CommandPath()) || cmd.Short == "" {
 			t.Errorf("%s has no example of itself, or no summary", cmd.Name())

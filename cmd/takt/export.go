@@ -13,59 +13,77 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/taktsim/takt/internal/cli"
+	"github.com/taktsim/takt/internal/protocol"
+	"github.com/taktsim/takt/internal/protocols"
+	"github.com/taktsim/takt/spec/scenario"
 )
+
+const exportHelp = `Write a scenario's model for another tool.
+
+Formats:
+  tla  MC.tla, MC.cfg and their modules, in the directory --out
+  dot  the transition diagrams, to standard output or the file --out
+
+The protocols that have them:
+`
+
+var exportFormats = []string{"tla", "dot"}
 
 func exportCommand(p *cli.Program) *cobra.Command {
 	var out string
-	formats := []string{"tla", "dot"}
+	formatsOf := func(e protocol.Exporter) string { return strings.Join(e.Formats(), ", ") }
 	cmd := &cobra.Command{
 		Use:   "export FORMAT FILE",
 		Short: "Write a scenario's model as TLA+, or its diagrams as Graphviz DOT",
-		Long: `Write a scenario's model for another tool.
-
-Formats:
-  tla  MC.tla, MC.cfg and their modules for a countup or DSAAM scenario, in the directory --out
-  dot  the transition diagrams of a DSAAM scenario, to standard output or the file --out`,
+		Long:  exportHelp + helpByProtocol(formatsOf),
 		Example: `  takt export tla scenario.yaml --out model && java -cp tla2tools.jar tlc2.TLC model/MC
   takt export dot scenario.yaml | dot -Tsvg > diagrams.svg`,
 		Args:              cli.Takes("FORMAT", "FILE"),
-		ValidArgsFunction: cli.FirstOf(formats...),
+		ValidArgsFunction: cli.CompleteFirst(exportFormats...),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if !slices.Contains(formats, args[0]) {
-				return cli.UsageError(cmd, fmt.Errorf("unknown format %q; choose from %s", args[0], strings.Join(formats, ", ")))
+			format, input := args[0], args[1]
+			if !slices.Contains(exportFormats, format) {
+				err := fmt.Errorf("unknown format %q; choose from %s", format, strings.Join(exportFormats, ", "))
+				return cli.UsageError(cmd, err)
 			}
-			return export(p, args[0], args[1:], out)
+			return export(p, format, input, out)
 		},
 	}
 	cmd.Flags().StringVar(&out, "out", "", "`path` to write to")
 	return cmd
 }
 
-func export(p *cli.Program, format string, inputs []string, out string) error {
-	s, name, err := p.Open(inputs)
+func export(p *cli.Program, format, input, out string) error {
+	sc, err := cli.ReadInput(p, input, scenario.Read)
 	if err != nil {
 		return err
 	}
-	files, err := s.Export(format)
-	if err != nil {
-		return fmt.Errorf("%s: %w", name, err)
+	// What has no model in takt has none to export either.
+	if _, err := protocols.Open(sc); err != nil {
+		return err
 	}
+	files, err := protocols.Export(sc, format)
+	if err != nil {
+		return fmt.Errorf("%s: %w", cli.InputName(input), err)
+	}
+
 	names := slices.Sorted(maps.Keys(files))
-	if len(files) == 1 && (out == "" || out == "-") {
+	toStdout := out == "" || out == "-"
+	switch {
+	case len(files) == 1 && toStdout:
 		_, err := io.WriteString(p.Stdout, files[names[0]])
 		return err
-	}
-	if len(files) == 1 {
-		return writeText(out, files[names[0]], inputs)
-	}
-	if out == "" || out == "-" {
+	case len(files) == 1:
+		return writeExported(out, files[names[0]], input)
+	case toStdout:
 		return errors.New("TLA+ takes several files, so --out must name a directory")
 	}
+
 	if err := os.MkdirAll(out, 0o777); err != nil {
 		return err
 	}
 	for _, name := range names {
-		if err := writeText(filepath.Join(out, name), files[name], inputs); err != nil {
+		if err := writeExported(filepath.Join(out, name), files[name], input); err != nil {
 			return err
 		}
 	}
@@ -73,8 +91,8 @@ func export(p *cli.Program, format string, inputs []string, out string) error {
 	return nil
 }
 
-func writeText(path, text string, inputs []string) error {
-	if err := cli.ValidateOutputs(inputs, path); err != nil {
+func writeExported(path, text, input string) error {
+	if err := cli.ValidateOutputs([]string{input}, path); err != nil {
 		return err
 	}
 	return cli.WriteText(path, text)

@@ -15,15 +15,30 @@ var source = cli.Source{
 	Version:        version(),
 	ReadsScenarios: true,
 	Open:           protocols.Open,
+	Figures:        figureAssets(),
 	ReplayCalls:    replayCalls,
-	Groups: func(p *cli.Program) []cli.Group {
-		return []cli.Group{
-			{Title: "Will a set-up stay in sync?", Commands: []*cobra.Command{initCommand(p), tuneCommand(p), sweepCommand(p), exportCommand(p)}},
-			{Title: "Does an implementation obey the protocol?", Commands: []*cobra.Command{fuzzCommand(p), auditCommand(p), adapterCommand(p)}},
-			{Title: "Run it, here or on several machines:", Commands: []*cobra.Command{runCommand(p), serveCommand(p), workCommand(p)}},
-			{Commands: []*cobra.Command{schemaCommand(p), versionCommand(p)}},
-		}
-	},
+	Groups:         groups,
+}
+
+// groups has the commands that package cli does not.
+func groups(p *cli.Program) []cli.Group {
+	return []cli.Group{
+		{
+			Title:    "Will a set-up stay in sync?",
+			Commands: []*cobra.Command{initCommand(p), tuneCommand(p), sweepCommand(p), exportCommand(p)},
+		},
+		{
+			Title:    "Does an implementation obey the protocol?",
+			Commands: []*cobra.Command{fuzzCommand(p), auditCommand(p), adapterCommand(p)},
+		},
+		{
+			Title:    "Run it, here or on several machines:",
+			Commands: []*cobra.Command{runCommand(p), serveCommand(p), workCommand(p)},
+		},
+		{
+			Commands: []*cobra.Command{schemaCommand(p), versionCommand(p)},
+		},
+	}
 }
 
 func main() { cli.Main(source) }

@@ -2,114 +2,77 @@ package main
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/taktsim/takt/fuzz"
 	"github.com/taktsim/takt/fuzz/audit"
 	"github.com/taktsim/takt/internal/page"
-	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/internal/protocol"
+	"github.com/taktsim/takt/internal/protocols"
+	"github.com/taktsim/takt/spec/setups"
 )
 
-// caller draws an implementation's calls.
-type caller struct {
-	*page.Story
-	setup  scenario.Setup
-	clocks map[string]spec.Ticks
-}
-
-func newCaller(setup scenario.Setup, title string) *caller {
-	c := &caller{Story: page.For(setup), setup: setup, clocks: map[string]spec.Ticks{}}
-	c.Title = title
-	return c
-}
-
-func (c *caller) add(call fuzz.Call) {
-	r, reply := call.Request, call.Reply
-	// The one node of a DSAAM adapter goes unnamed.
-	name := cmp.Or(r.Name, "node")
-	step := c.Note(name, r.Op)
-	switch {
-	case reply.Error != "" || r.Op == "snapshot":
-	case r.Op == "recv" && reply.OK:
-		system, _ := c.setup.(*scenario.DSAAM)
-		flow := system.Flows[slices.IndexFunc(system.Flows, func(f scenario.Flow) bool { return f.Name == r.Flow })]
-		step = c.Message(system.Nodes[flow.From], true, r.Flow, r.Time)
-	case r.Op == "recv":
-		step.Text = name + ": refuse " + r.Flow
-	case r.Op == "step" && reply.Did == "wait":
-		step.Text = name + ": wait"
-	case r.Op == "step":
-		step = c.Message(name, reply.Did == "emit", reply.Flow, reply.Time)
-		if r.Name == "" && len(step.Sends) == 1 {
-			// takt plays the sink, which takes each message at once.
-			c.Add(step)
-			step = c.Message(c.Actors[c.Net.Inputs[step.Sends[0]].To], false, reply.Flow, reply.Time)
-		}
-	default:
-		if r.Op == "join" {
-			c.clocks[name] = c.clocks[r.Parent]
-		} else if r.Op != "leave" {
-			c.clocks[name] = reply.Time
-		}
-		step = c.Countup(name, c.clocks[name])
-		step.Text, step.Gone = r.Op+" "+name, r.Op == "leave"
+// figureAssets returns what a browser needs to draw any protocol's stories.
+func figureAssets() []page.Assets {
+	var assets []page.Assets
+	for _, illustrator := range protocols.With[protocol.Illustrator]() {
+		assets = append(assets, illustrator.Assets())
 	}
-	c.Add(step)
+	return assets
 }
 
-// failureStories has none for a protocol whose calls are whole runs.
-func failureStories(f *fuzz.Failure) []*page.Story {
-	if page.For(f.Setup) == nil {
+// failureStories draws what an implementation did, if its protocol has a picture.
+func failureStories(protocolName string, f *fuzz.Failure) []*page.Story {
+	illustrator, canDraw := protocols.Find[protocol.Illustrator](protocolName)
+	if !canDraw {
 		return nil
 	}
-	c := newCaller(f.Setup, "what the implementation did")
+	story, addCall := illustrator.DrawCalls(f.Setup, false)
 	for _, call := range f.Calls() {
-		c.add(call)
+		addCall(call)
 	}
-	c.Ending = []string{"expected: " + f.Expected, "actual: " + f.Actual, "broken: " + f.Rule + ": " + f.Why}
-	return []*page.Story{c.Story}
+	story.Title = "what the implementation did"
+	story.Ending = []string{"expected: " + f.Expected, "actual: " + f.Actual, "broken: " + f.Rule + ": " + f.Why}
+	return []*page.Story{story}
 }
 
-// logPictures has a story for the event logs, or one for each of the first Hakoniwa logs.
+// logPictures draws what an audit reads: one story for the event logs, or one for each log that
+// speaks of a single member.
 type logPictures struct {
-	setup   scenario.Setup
+	illustrator protocol.Illustrator
+	setup       setups.Setup
+	// logs has the name of the log behind each story. That of the event logs is empty.
 	logs    []string
-	callers []*caller
+	stories []*page.Story
+	// addCall adds to the last story.
+	addCall func(fuzz.Call)
 }
 
+// observe is an [audit.Options.Observe]. The audit reads one log after another.
 func (p *logPictures) observe(log string, call fuzz.Call) {
 	if len(p.logs) == 0 || p.logs[len(p.logs)-1] != log {
-		p.logs, p.callers = append(p.logs, log), append(p.callers, nil)
+		story, addCall := p.illustrator.DrawCalls(p.setup, log != "")
+		story.Title = cmp.Or(log, "the log")
+		p.logs = append(p.logs, log)
+		p.stories = append(p.stories, story)
+		p.addCall = addCall
 	}
-	c := &p.callers[len(p.callers)-1]
-	if *c == nil {
-		*c = newCaller(p.setup, cmp.Or(log, "the log"))
-		// A Hakoniwa log says nothing of the other members.
-		for i := 0; log != "" && i < len((*c).Tree.Members); i++ {
-			(*c).Tree.Members[i].Gone = true
-		}
-	}
-	if _, seen := (*c).clocks[call.Request.Name]; !seen && log != "" {
-		(*c).Tree.Members[slices.Index((*c).Actors, call.Request.Name)].Gone = false
-	}
-	(*c).add(call)
+	p.addCall(call)
 }
 
-// finish puts the story of the offence first.
-func (p *logPictures) finish(o *audit.Offence) (stories []*page.Story) {
-	for _, c := range p.callers {
-		stories = append(stories, c.Story)
-	}
+// finish returns the stories. If there is an offence, the story that shows it comes first.
+func (p *logPictures) finish(o *audit.Offence) []*page.Story {
+	stories := p.stories
 	if o == nil || len(stories) == 0 {
 		return stories
 	}
-	i := max(slices.Index(p.logs, o.File), 0)
-	stories[0], stories[i] = stories[i], stories[0]
-	stories[0].Ending = append([]string{fmt.Sprintf("%s:%d: %s is violated", o.File, o.Line, o.Rule)}, o.Why...)
+	if i := slices.Index(p.logs, o.File); i > 0 {
+		stories[0], stories[i] = stories[i], stories[0]
+	}
+	first := stories[0]
+	first.Ending = append([]string{offenceHeadline(o)}, o.Why...)
 	for _, wait := range o.Waits {
-		stories[0].Waits = append(stories[0].Waits, page.Wait{Actor: wait[0], For: wait[1:]})
+		first.Waits = append(first.Waits, page.Wait{Actor: wait[0], For: []string{wait[1]}})
 	}
 	return stories
 }

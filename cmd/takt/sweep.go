@@ -7,22 +7,28 @@ import (
 	"fmt"
 	"iter"
 	"runtime"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/taktsim/takt/internal/broker"
 	"github.com/taktsim/takt/internal/cli"
+	"github.com/taktsim/takt/internal/protocol"
+	"github.com/taktsim/takt/internal/protocols"
 	"github.com/taktsim/takt/internal/sweep"
 	"github.com/taktsim/takt/spec/scenario"
 )
 
+const sweepHelp = `Map where a scenario hangs, and how fast it runs, over one or two parameters.
+
+KEY is one of the file's: NAME.step for a member or flow, assets.step for all
+assets, max_delay for the root, SECTION.KEY for a section, or jitter and others
+at the top. VALUES are a list such as 1ms,2ms,5ms or a range such as
+10ms..50ms:5ms.`
+
 type sweepFlags struct {
-	sweep.Options
+	cli.CommonFlags
+	options sweep.Options
 	vary    []string
-	csv     string
-	timeout time.Duration
-	output  cli.OutputFlags
 	client  broker.Client
 }
 
@@ -31,12 +37,7 @@ func sweepCommand(p *cli.Program) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "sweep FILE --vary KEY=VALUES [--vary KEY=VALUES]",
 		Short: "Map where a scenario hangs, and how fast it runs, over one or two parameters",
-		Long: `Map where a scenario hangs, and how fast it runs, over one or two parameters.
-
-KEY is one of the file's: NAME.step for a member or flow, assets.step for all
-assets, max_delay for the root, mm1.load or loss.rate for a section, or jitter and
-others at the top. VALUES are a list such as 1ms,2ms,5ms or a range such as
-10ms..50ms:5ms.`,
+		Long:  sweepHelp,
 		Example: `  takt sweep scenario.yaml --vary max_delay=10ms..50ms:5ms
   takt sweep scenario.yaml --vary camera.step=5..40ms --vary max_delay=10..60ms --html map.html`,
 		Args: cli.Takes("FILE"),
@@ -44,57 +45,66 @@ others at the top. VALUES are a list such as 1ms,2ms,5ms or a range such as
 			if len(f.vary) < 1 || len(f.vary) > 2 {
 				return cli.UsageError(cmd, errors.New("give --vary once or twice"))
 			}
-			if f.Runs < 0 || f.Workers < 0 {
+			if f.options.Runs < 0 || f.options.Workers < 0 {
 				return cli.UsageError(cmd, errors.New("--runs and --workers cannot be negative"))
 			}
-			return sweepScenario(p, &f, args)
+			return runSweep(p, &f, args[0])
 		},
 	}
 	flags := cmd.Flags()
 	flags.StringArrayVar(&f.vary, "vary", nil, "a parameter and its values, as `KEY=VALUES`")
-	flags.IntVar(&f.Runs, "runs", 3, "`number` of seeded runs at each live point; 0 only decides")
-	flags.StringVar(&f.Until, "until", "", "simulated `time` of each run (default: the scenario's, or up to 1,000 of the longest step)")
-	flags.StringVar(&f.csv, "csv", "", "save the table to this `file`")
-	f.output.AddTo(cmd)
-	cli.AddTimeout(cmd, &f.timeout)
-	flags.IntVar(&f.Workers, "workers", 0, "`number` of threads, which never changes the result (default: all cores)")
-	flags.Uint64Var(&f.Seed, "seed", 1, "`number` that seeds the first run at each point")
+	flags.IntVar(&f.options.Runs, "runs", 3, "`number` of seeded runs at each live point; 0 only decides")
+	flags.StringVar(&f.options.Until, "until", "",
+		"simulated `time` of each run (default: the scenario's, or up to 1,000 of the longest step)")
+	f.AddWithTable(cmd)
+	cli.AddThreads(cmd, &f.options.Workers)
+	cli.AddSeed(cmd, &f.options.Seed, "seeds the first run at each point")
 	addClientFlags(p, cmd, &f.client, "whose workers do the points")
 	return cmd
 }
 
-func sweepScenario(p *cli.Program, f *sweepFlags, args []string) error {
+func runSweep(p *cli.Program, f *sweepFlags, path string) error {
+	opts := f.options
 	for _, text := range f.vary {
 		axis, err := sweep.ParseAxis(text)
 		if err != nil {
 			return err
 		}
-		f.Axes = append(f.Axes, axis)
+		opts.Axes = append(opts.Axes, axis)
 	}
-	if err := cli.ValidateOutputs(args, f.csv, f.output.HTML); err != nil {
+	if err := cli.ValidateOutputs([]string{path}, f.CSV, f.HTML); err != nil {
 		return err
 	}
-	sc, err := cli.ReadInput(p, args[0], scenario.Read)
+	sc, err := cli.ReadInput(p, path, scenario.Read)
 	if err != nil {
 		return err
 	}
+
+	opts.Workers = cmp.Or(opts.Workers, runtime.GOMAXPROCS(0))
 	if f.client.URL != "" {
-		f.Spread = func(ctx context.Context, job sweep.Job, points int) iter.Seq2[sweep.Point, error] {
+		opts.Spread = func(ctx context.Context, job sweep.Job, points int) iter.Seq2[sweep.Point, error] {
 			return spread[sweep.Point](ctx, f.client, sweepKind, job, points)
 		}
 	}
-	ctx, stop := cli.Interruptible(f.timeout)
+	ctx, stop := cli.Interruptible(f.Timeout)
 	defer stop()
 	meter := cli.NewMeter(p.Stderr)
-	f.Workers, f.Progress = cmp.Or(f.Workers, runtime.GOMAXPROCS(0)), func(done, all int) {
+	opts.Progress = func(done, all int) {
 		meter.Show(func() string { return fmt.Sprintf("sweeping: %d of %d points", done, all) })
 	}
-	summary, err := sweep.Run(ctx, cli.InputName(args[0]), sc, f.Options)
-	if meter.Clear(); err != nil {
+	summary, err := sweep.Run(ctx, openForSweep, cli.InputName(path), sc, opts)
+	meter.Clear()
+	if err != nil {
 		return err
 	}
-	if err = p.ConcludeWith(summary, f.output); f.csv != "" {
-		err = errors.Join(err, cli.WriteFile(f.csv, summary.WriteCSV))
+	return p.ConcludeWith(summary, f.CommonFlags)
+}
+
+// openForSweep is a [sweep.Opener].
+func openForSweep(sc *scenario.Scenario) (sweep.Subject, error) {
+	sweeper, canSweep := protocols.Find[protocol.Sweeper](sc.Protocol)
+	if !canSweep {
+		return sweep.Subject{}, errors.New("this protocol cannot be swept")
 	}
-	return err
+	return sweeper.Sweep(sc.Setup)
 }

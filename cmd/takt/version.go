@@ -34,7 +34,8 @@ func versionCommand(p *cli.Program) *cobra.Command {
 		RunE: func(*cobra.Command, []string) error {
 			platform := runtime.GOOS + "/" + runtime.GOARCH
 			if asJSON {
-				return json.NewEncoder(p.Stdout).Encode(map[string]string{"version": version(), "go": runtime.Version(), "platform": platform})
+				fields := map[string]string{"version": version(), "go": runtime.Version(), "platform": platform}
+				return json.NewEncoder(p.Stdout).Encode(fields)
 			}
 			_, err := fmt.Fprintf(p.Stdout, "takt version %s (%s, %s)\n", version(), runtime.Version(), platform)
 			return err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"errors"
@@ -20,34 +21,44 @@ import (
 	"github.com/taktsim/takt/spec/scenario"
 )
 
-// fuzzJob is a campaign without its adapter, which a worker never takes from the queue.
+const workHelp = `Do the tasks of fuzz and sweep that others hand out with --server, until Ctrl-C.
+
+A worker runs only the adapter COMMAND on its own command line, and gets only the
+cases of campaigns with the same words there. Start one for each core.`
+
+// fuzzJob is a campaign without its adapter's command. A worker never takes a command from the queue.
 type fuzzJob struct {
 	// ID tells campaigns apart, so that none is run on an adapter from before it began.
-	ID                 string
-	Protocol, Scenario string
-	Seed               uint64
-	Cases              int
-	ReplyTimeout       time.Duration
+	ID           string
+	Protocol     string
+	Scenario     string
+	Seed         uint64
+	Cases        int
+	ReplyTimeout time.Duration
 }
 
+// sweepKind names the queue of sweeps' points.
 const sweepKind = "sweep-1"
 
-// fuzzKind keeps the cases for one adapter from the workers of another, whose
-// results would say nothing about it.
+// fuzzKind names the queue of the cases for one adapter. That keeps them from the workers of another,
+// whose results would say nothing about it.
 func fuzzKind(command []string) string {
 	return fmt.Sprintf("fuzz-1-%.16x", sha256.Sum256([]byte(strings.Join(command, "\x00"))))
 }
 
-// spread has the tasks of a job done by the workers at a server.
+// spread has the tasks of a job done by the workers at a server, and yields their results in order.
 func spread[R any](ctx context.Context, client broker.Client, kind string, job any, tasks int) iter.Seq2[R, error] {
 	return func(yield func(R, error) bool) {
 		conn, err := client.Connect(ctx)
 		if err != nil {
-			yield(*new(R), err)
+			var none R
+			yield(none, err)
 			return
 		}
 		defer conn.Close()
-		workqueue.Map[R](ctx, workqueue.Queue{Conn: conn, Kind: kind, Notify: client.Notify}, job, tasks)(yield)
+		queue := workqueue.Queue{Conn: conn, Kind: kind, Notify: client.Notify}
+		results := workqueue.Map[R](ctx, queue, job, tasks)
+		results(yield)
 	}
 }
 
@@ -57,11 +68,9 @@ func workCommand(p *cli.Program) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "work --server URL [-- COMMAND...]",
 		Short: "Do the tasks of fuzz and sweep that others hand out",
-		Long: `Do the tasks of fuzz and sweep that others hand out with --server, until Ctrl-C.
-
-A worker runs only the adapter COMMAND on its own command line, and gets only the
-cases of campaigns with the same words there. Start one for each core.`,
-		Example: "  takt work --server nats://127.0.0.1:4222 -- ./my-adapter &\n  takt fuzz countup --server nats://127.0.0.1:4222 -- ./my-adapter",
+		Long:  workHelp,
+		Example: fmt.Sprintf(`  takt work --server nats://127.0.0.1:4222 -- ./my-adapter &
+  takt fuzz %s --server nats://127.0.0.1:4222 -- ./my-adapter`, exampleProtocol()),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			_, command, err := cli.SplitCommand(cmd, args)
 			if err != nil {
@@ -80,6 +89,7 @@ cases of campaigns with the same words there. Start one for each core.`,
 	return cmd
 }
 
+// work serves the queue of sweeps and that of the adapter's cases side by side, until ctx ends.
 func work(ctx context.Context, client broker.Client, command []string) error {
 	conn, err := client.Connect(ctx)
 	if err != nil {
@@ -87,52 +97,67 @@ func work(ctx context.Context, client broker.Client, command []string) error {
 	}
 	defer conn.Close()
 	client.Notify("ready for tasks")
-	var sweeping sync.WaitGroup
-	var sweepErr error
-	sweeping.Go(func() {
-		sweepErr = workqueue.Work(ctx, workqueue.Queue{Conn: conn, Kind: sweepKind, Notify: client.Notify}, sweep.RunPoint)
-	})
-	fuzzing := fuzzWorker{command: command}
-	defer fuzzing.close()
-	err = workqueue.Work(ctx, workqueue.Queue{Conn: conn, Kind: fuzzKind(command), Notify: client.Notify}, fuzzing.run)
-	if sweeping.Wait(); err == nil {
-		err = sweepErr
+	queueOf := func(kind string) workqueue.Queue {
+		return workqueue.Queue{Conn: conn, Kind: kind, Notify: client.Notify}
 	}
-	return err
+	fuzzer := fuzzWorker{command: command}
+	defer fuzzer.close()
+
+	var queues sync.WaitGroup
+	var fuzzErr, sweepErr error
+	queues.Go(func() { sweepErr = workqueue.Work(ctx, queueOf(sweepKind), sweep.Opener(openForSweep).RunPoint) })
+	fuzzErr = workqueue.Work(ctx, queueOf(fuzzKind(command)), fuzzer.run)
+	queues.Wait()
+	return cmp.Or(fuzzErr, sweepErr)
 }
 
 // fuzzWorker keeps its adapter's process for as long as the tasks are of one campaign.
 type fuzzWorker struct {
 	command []string
-	job     fuzzJob
-	worker  *fuzz.Worker
+	// worker is nil, or is running job.
+	worker *fuzz.Worker
+	job    fuzzJob
 }
 
-func (f *fuzzWorker) run(ctx context.Context, job fuzzJob, index int) (batch fuzz.Batch, err error) {
+func (f *fuzzWorker) run(ctx context.Context, job fuzzJob, index int) (fuzz.Batch, error) {
 	if f.worker == nil || job != f.job {
-		f.close()
-		cfg := fuzz.Config{Command: f.command, Protocol: job.Protocol, Seed: job.Seed, Cases: job.Cases, ReplyTimeout: job.ReplyTimeout}
-		if job.Scenario != "" {
-			sc, err := scenario.Read("the scenario", strings.NewReader(job.Scenario))
-			if err != nil {
-				return batch, err
-			}
-			cfg.Setup = sc.Setup
+		if err := f.start(job); err != nil {
+			return fuzz.Batch{}, err
 		}
-		if f.worker, err = fuzz.NewWorker(cfg); err != nil {
-			return batch, err
-		}
-		f.job = job
 	}
-	if batch, err = f.worker.Run(ctx, index); err != nil {
+	batch, err := f.worker.Run(ctx, index)
+	if err != nil {
+		// The adapter may be in any state, so the next task gets a new one.
 		f.close()
 	}
 	return batch, err
 }
 
+// start replaces the worker with one for this job.
+func (f *fuzzWorker) start(job fuzzJob) error {
+	f.close()
+	cfg := fuzz.Config{
+		Command: f.command, Protocol: job.Protocol, Seed: job.Seed, Cases: job.Cases, ReplyTimeout: job.ReplyTimeout,
+	}
+	if job.Scenario != "" {
+		sc, err := scenario.Read("the scenario", strings.NewReader(job.Scenario))
+		if err != nil {
+			return err
+		}
+		cfg.Setup = sc.Setup
+	}
+	worker, err := fuzz.NewWorker(cfg)
+	if err != nil {
+		return err
+	}
+	f.worker = worker
+	f.job = job
+	return nil
+}
+
 func (f *fuzzWorker) close() {
 	if f.worker != nil {
 		f.worker.Close()
+		f.worker = nil
 	}
-	f.worker = nil
 }

@@ -1,14 +1,13 @@
-// Package cli is the command line, of takt itself and of users' own models.
+// Package cli is the command line, of takt itself and of users' own models. It has the commands that
+// both share, which are check, replay and explore, and what further commands are built from.
 package cli
 
 import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 
-	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"github.com/taktsim/takt/internal/page"
@@ -26,8 +25,9 @@ const (
 
 // Program is one run of the command line.
 type Program struct {
-	Stdin          io.Reader
-	Stdout, Stderr io.Writer
+	Stdin  io.Reader
+	Stdout io.Writer
+	Stderr io.Writer
 	// Source supplies what the commands work on.
 	Source Source
 
@@ -43,10 +43,13 @@ func Main(source Source) {
 // Run executes one command, and returns its exit status.
 func (p *Program) Run(args []string) int {
 	root := p.Root()
+	// Cobra would take nil for the process's own arguments.
 	root.SetArgs(append([]string{}, args...))
-	var err error
-	if panicked := spec.Protect(func() { err = root.Execute() }); panicked != nil || err != nil {
-		p.Say("%v", errors.Join(panicked, err))
+
+	var failed error
+	panicked := spec.Protect(func() { failed = root.Execute() })
+	if err := errors.Join(panicked, failed); err != nil {
+		p.Say("%v", err)
 		return exitBadInput
 	}
 	return p.status
@@ -57,68 +60,6 @@ func (p *Program) Say(format string, args ...any) {
 	_, _ = fmt.Fprintf(p.Stderr, "%s: %s\n", p.Source.Name, report.Printable(fmt.Sprintf(format, args...)))
 }
 
-// UsageError adds to err how the command is used.
-func UsageError(cmd *cobra.Command, err error) error {
-	return fmt.Errorf("%w\nusage: %s (see --help)", err, cmd.UseLine())
-}
-
-// Takes requires exactly these arguments.
-func Takes(names ...string) cobra.PositionalArgs {
-	return func(cmd *cobra.Command, args []string) error {
-		switch {
-		case len(args) < len(names):
-			return UsageError(cmd, fmt.Errorf("missing %s", names[len(args)]))
-		case len(args) > len(names):
-			return UsageError(cmd, fmt.Errorf("unexpected argument %q", args[len(names)]))
-		}
-		return nil
-	}
-}
-
-// ReadInput parses a file, or standard input for "-".
-func ReadInput[T any](p *Program, path string, parse func(name string, r io.Reader) (T, error)) (T, error) {
-	if path == "-" {
-		return parse(InputName(path), p.Stdin)
-	}
-	var none T
-	f, err := os.Open(path)
-	if cause, ok := errors.AsType[*fs.PathError](err); ok {
-		return none, &spec.InputError{File: path, Cause: cause.Err.Error()}
-	}
-	defer func() { _ = f.Close() }()
-	if info, err := f.Stat(); err == nil && info.IsDir() {
-		return none, &spec.InputError{File: path, Cause: "this is a directory, not a file"}
-	}
-	return parse(path, f)
-}
-
-// InputName is what messages call the input at path.
-func InputName(path string) string {
-	if path == "-" {
-		return "<stdin>"
-	}
-	return path
-}
-
-// OutputFlags choose the form of a result.
-type OutputFlags struct {
-	JSON, Full bool
-	// HTML is where to write the page, if anywhere.
-	HTML string
-}
-
-// AddTo registers the flags.
-func (o *OutputFlags) AddTo(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&o.HTML, "html", "", "also write a page with pictures to this `file`")
-	o.AddPrintingTo(cmd)
-}
-
-// AddPrintingTo registers all but --html, for a command that has no page.
-func (o *OutputFlags) AddPrintingTo(cmd *cobra.Command) {
-	cmd.Flags().BoolVar(&o.JSON, "json", false, "print one JSON object")
-	cmd.Flags().BoolVar(&o.Full, "full", false, "show everything, with nothing folded")
-}
-
 // Outcome is a result that can be printed.
 type Outcome interface {
 	WriteText(io.Writer, report.Style) error
@@ -126,35 +67,55 @@ type Outcome interface {
 }
 
 // Conclude prints a result, and makes its verdict the exit status.
-func (p *Program) Conclude(o Outcome, verdict spec.Status, flags OutputFlags) error {
-	p.status = map[spec.Status]int{spec.Holds: exitHolds, spec.Violated: exitViolated, spec.Inconclusive: exitInconclusive}[verdict]
+func (p *Program) Conclude(o Outcome, verdict spec.Status, flags CommonFlags) error {
+	p.status = exitStatusOf(verdict)
 	if flags.JSON {
 		return o.WriteJSON(p.Stdout)
 	}
-	return o.WriteText(p.Stdout, report.Style{Full: flags.Full, Color: isTerminal(p.Stdout) && os.Getenv("NO_COLOR") == ""})
+	color := isTerminal(p.Stdout) && os.Getenv("NO_COLOR") == ""
+	return o.WriteText(p.Stdout, report.Style{Full: flags.Full, Color: color})
 }
 
-// WritePage writes the page that --html asks for, if it does.
-func (p *Program) WritePage(flags OutputFlags, build func() (*page.Page, error)) error {
-	if flags.HTML == "" {
+func exitStatusOf(verdict spec.Status) int {
+	switch verdict {
+	case spec.Holds:
+		return exitHolds
+	case spec.Violated:
+		return exitViolated
+	default:
+		return exitInconclusive
+	}
+}
+
+// ConcludeWith is [Program.Conclude] for a summary. It also writes the page and the table, if the
+// flags ask for them. One that cannot be written does not keep the others from it.
+func (p *Program) ConcludeWith(s *report.Summary, flags CommonFlags) error {
+	printErr := p.Conclude(s, s.Verdict, flags)
+	pageErr := p.writePage(flags.HTML, s.Page)
+	var tableErr error
+	if flags.CSV != "" {
+		tableErr = WriteFile(flags.CSV, s.WriteCSV)
+	}
+	return errors.Join(printErr, pageErr, tableErr)
+}
+
+// writePage builds and writes a page, unless the path is empty.
+func (p *Program) writePage(path string, build func() (*page.Page, error)) error {
+	if path == "" {
 		return nil
 	}
 	built, err := build()
-	if err == nil {
-		err = WriteFile(flags.HTML, built.Write)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		p.Say("wrote %s", flags.HTML)
+	if err := WriteFile(path, built.Write); err != nil {
+		return err
 	}
-	return err
-}
-
-// ConcludeWith is [Program.Conclude] for a summary, with its page.
-func (p *Program) ConcludeWith(s *report.Summary, flags OutputFlags) error {
-	return errors.Join(p.Conclude(s, s.Verdict, flags), p.WritePage(flags, s.Page))
+	p.Say("wrote %s", path)
+	return nil
 }
 
 func isTerminal(w io.Writer) bool {
-	f, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb"
+	f, isFile := w.(*os.File)
+	return isFile && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb"
 }

@@ -10,82 +10,90 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/spec/scenario"
 	"github.com/taktsim/takt/spec/tracefile"
 )
 
-// Source is where a program's subjects come from: scenario files, or one model
-// that is built in.
+// Source is where a program's subjects come from: scenario files, or one model that is built in.
 type Source struct {
-	Name, About string
+	// Name is the program's, and About is the first line of its help.
+	Name  string
+	About string
 	// Example and Version may be empty.
-	Example, Version string
+	Example string
+	Version string
+
 	// ReadsScenarios makes commands take a FILE. Otherwise Open is given nil.
 	ReadsScenarios bool
 	Open           func(*scenario.Scenario) (subject.Subject, error)
 	// Settings are those of a built-in model.
 	Settings *flag.FlagSet
+	// Figures are the assets of every picture that a subject may draw, for the explorer.
+	Figures []page.Assets
+
 	// Groups, if set, returns further commands.
 	Groups func(*Program) []Group
 	// ReplayCalls, if set, replays the record of a fuzzing failure.
 	ReplayCalls func(*Program, CallReplay) error
 }
 
-// scenarioArgs returns the arguments by which a command is told its subject.
-func (s Source) scenarioArgs() []string {
-	if s.ReadsScenarios {
-		return []string{"FILE"}
+// open returns the subject that a command's arguments name, and what to call its file.
+func (p *Program) open(args []string) (s subject.Subject, file string, err error) {
+	var sc *scenario.Scenario
+	if p.Source.ReadsScenarios {
+		file = InputName(args[0])
+		sc, err = ReadInput(p, args[0], scenario.Read)
+		if err != nil {
+			return nil, "", err
+		}
+	}
+	s, err = p.Source.Open(sc)
+	return s, file, err
+}
+
+// scenarioOf returns what Open needs to give the model of a trace. For a built-in model that is nil,
+// and the settings are changed to those of the trace.
+func (s Source) scenarioOf(name string, f *tracefile.File) (*scenario.Scenario, error) {
+	if !s.ReadsScenarios {
+		return nil, s.adoptSettings(name, f)
+	}
+	if f.Scenario == "" {
+		return nil, fmt.Errorf("%s: the trace carries no scenario; "+
+			"replay it with the program that defines the model %.40q", name, f.Model)
+	}
+	sc, err := scenario.Read(name+" (its scenario)", strings.NewReader(f.Scenario))
+	if err != nil {
+		return nil, err
+	}
+	return sc, requireModel(name, f, sc.Protocol)
+}
+
+func requireModel(name string, f *tracefile.File, model string) error {
+	if f.Model != model {
+		return fmt.Errorf("%s: the trace is of the model %.40q, not of %q", name, f.Model, model)
 	}
 	return nil
 }
 
-// Open returns the subject that args name, and what to call its file.
-func (p *Program) Open(args []string) (subject.Subject, string, error) {
-	if !p.Source.ReadsScenarios {
-		s, err := p.Source.Open(nil)
-		return s, "", err
+// adoptSettings gives the built-in model the settings that a trace of it carries.
+func (s Source) adoptSettings(name string, f *tracefile.File) error {
+	if err := requireModel(name, f, s.Name); err != nil {
+		return err
 	}
-	sc, err := ReadInput(p, args[0], scenario.Read)
-	if err != nil {
-		return nil, "", err
-	}
-	s, err := p.Source.Open(sc)
-	return s, InputName(args[0]), err
-}
-
-// scenarioOf returns the scenario of a trace, which is nil for a built-in model.
-func (p *Program) scenarioOf(name string, f *tracefile.File) (sc *scenario.Scenario, err error) {
-	model := p.Source.Name
-	if p.Source.ReadsScenarios {
-		if f.Scenario == "" {
-			return nil, fmt.Errorf("%s: the trace carries no scenario; replay it with the program that defines the model %.40q", name, f.Model)
-		}
-		if sc, err = scenario.Read(name+" (its scenario)", strings.NewReader(f.Scenario)); err != nil {
-			return nil, err
-		}
-		model = sc.Protocol
-	}
-	if f.Model != model {
-		return nil, fmt.Errorf("%s: the trace is of the model %.40q, not of %q", name, f.Model, model)
-	}
-	if p.Source.ReadsScenarios || f.Scenario == "" {
-		return sc, nil
+	if f.Scenario == "" {
+		return nil
 	}
 	var values map[string]string
-	if err = json.Unmarshal([]byte(f.Scenario), &values); err == nil {
-		err = p.Source.apply(values)
+	err := json.Unmarshal([]byte(f.Scenario), &values)
+	if err == nil {
+		err = s.applySettings(values)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: its settings: %w", name, err)
+		return fmt.Errorf("%s: its settings: %w", name, err)
 	}
-	return nil, nil
-}
-
-func (s Source) addSettingsTo(cmd *cobra.Command) {
-	if s.Settings != nil {
-		cmd.Flags().AddGoFlagSet(s.Settings)
-	}
+	return nil
 }
 
 // SavedSettings returns the settings as a trace carries them, or "" if there are none.
@@ -95,15 +103,21 @@ func (s Source) SavedSettings() string {
 	if len(values) == 0 {
 		return ""
 	}
-	text, _ := json.Marshal(values)
+	text, _ := json.Marshal(values) // Strings always have a JSON form.
 	return string(text)
 }
 
-func (s Source) apply(values map[string]string) error {
+func (s Source) applySettings(values map[string]string) error {
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		if err := s.Settings.Set(name, values[name]); err != nil {
 			return fmt.Errorf("%s cannot be %.40q: %w", name, values[name], err)
 		}
 	}
 	return nil
+}
+
+func (s Source) addSettingsTo(cmd *cobra.Command) {
+	if s.Settings != nil {
+		cmd.Flags().AddGoFlagSet(s.Settings)
+	}
 }

@@ -42,7 +42,7 @@ func newSession(dir string) explore.Session {
 		Label: func(s *trail, _ int) string { return strconv.Itoa(int(s.Hash)) },
 	}))
 	return explore.NewSession(sys, func(*trail) (*page.Story, func(int, *trail)) {
-		return page.NewStory(sys.Actors, spec.Timebase{}), func(int, *trail) {}
+		return page.NewStory(sys.Actors, nil), func(int, *trail) {}
 	}, 1, dir)
 }
 
@@ -138,6 +138,7 @@ func TestADisabledStepIsRefused(t *testing.T) {
 
 type noSource struct{}
 
+func (noSource) Figures() []page.Assets                         { return nil }
 func (noSource) Settings() []explore.Setting                    { return nil }
 func (noSource) Build(map[string]string) (explore.Model, error) { return nil, io.EOF }
 func (noSource) Open(context.Context, string, io.Reader) (explore.Model, *spec.Trace, error) {

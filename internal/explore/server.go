@@ -40,6 +40,8 @@ type Source interface {
 	Build(values map[string]string) (Model, error)
 	// Open reads a saved trace, and makes its model. The name is for messages.
 	Open(ctx context.Context, name string, r io.Reader) (Model, *spec.Trace, error)
+	// Figures returns the assets of every picture that its models may draw.
+	Figures() []page.Assets
 }
 
 // Server serves one session. Its address has a secret, it answers only to the names of the loopback
@@ -111,7 +113,7 @@ func (s *Server) Handler() http.Handler {
 
 func (s *Server) servePage(w http.ResponseWriter, _ *http.Request) {
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	_ = page.WriteExplorer(w, s.title)
+	_ = page.WriteExplorer(w, s.title, s.source.Figures())
 }
 
 // protect keeps the other pages in the user's browser away from a handler.

@@ -1,6 +1,9 @@
-// Package page writes reports as one HTML file that needs nothing else, and has
-// the assets that the explorer shares with it. Users' text reaches a page only
-// through html/template or as JSON, and its scripts set it only as textContent.
+// Package page writes a report as one HTML file that needs nothing else, and has the assets that the
+// explorer shares with it. It draws any model by its actors and variables. A protocol with a better
+// picture supplies that as a [Figure] or an [Animation].
+//
+// Users' text reaches a page only through html/template or as JSON, and its scripts set it only as
+// textContent.
 package page
 
 import (
@@ -9,64 +12,103 @@ import (
 	"encoding/base64"
 	"html/template"
 	"io"
+	"slices"
 	"strings"
 )
 
 //go:embed assets
-var assets embed.FS
+var files embed.FS
 
-var templates = template.Must(template.ParseFS(assets, "assets/*.html"))
+var templates = template.Must(template.ParseFS(files, "assets/*.html"))
 
 // Page is a report with its pictures.
 type Page struct {
-	Title, Verdict string
+	Title   string
+	Verdict string
 	// Report is what the terminal shows.
 	Report  string
 	Stories []*Story
 	Heat    []Heat
-	Field   *Field
+	// Animation, if set, takes the place of stories.
+	Animation *Animation
 }
 
-// Heat is a table of outcomes over one or two parameters.
-type Heat struct {
-	Title, RowName, ColumnName string
-	Rows, Columns              []string
-	Cells                      [][]Cell
-	Legend                     []Cell
+// Assets are what a browser needs to draw a protocol's picture. They are takt's own text, never a user's.
+type Assets struct {
+	// Script runs after the page's shared scripts, and can use what they define.
+	Script string
+	Style  string
 }
 
-// Cell has a text, so that its colour is never the only sign.
-type Cell struct {
-	Text, Hint string
-	// Class is "hanging", "live", "by-rule", "open", or "shade-0" to "shade-9".
-	Class string
+// Animation is a picture of a run that has a player of its own. Its script defines the function
+// playAnimation, which report.js describes.
+type Animation struct {
+	Assets
+	// Data reaches the script as JSON.
+	Data any
 }
 
 // Write writes the page.
 func (p *Page) Write(w io.Writer) error {
-	return write(w, "report.html", p, "draw.js", "story.js", "field.js", "report.js")
+	var extra []Assets
+	for _, story := range p.Stories {
+		if story.figure != nil && !slices.Contains(extra, story.figure.Assets()) {
+			extra = append(extra, story.figure.Assets())
+		}
+	}
+	if p.Animation != nil {
+		extra = append(extra, p.Animation.Assets)
+	}
+	return write(w, "report", p, extra)
 }
 
-// WriteExplorer writes the explorer's page, which talks to the server that it came from.
-func WriteExplorer(w io.Writer, title string) error {
-	return write(w, "explorer.html", &Page{Title: title}, "draw.js", "story.js", "explorer.js")
+// WriteExplorer writes the explorer's page, which talks to the server that it came from. It needs
+// the assets of every figure that the server may send.
+func WriteExplorer(w io.Writer, title string, figures []Assets) error {
+	return write(w, "explorer", &Page{Title: title}, figures)
 }
 
-func write(w io.Writer, name string, p *Page, scripts ...string) error {
-	script := `"use strict";` + "\n" + read(scripts...)
-	hash := sha256.Sum256([]byte(script))
-	return templates.ExecuteTemplate(w, name, map[string]any{
-		"Page": p, "Style": template.CSS(read("page.css")), "Script": template.JS(script),
-		"Policy": "default-src 'none'; connect-src 'self'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-" + base64.StdEncoding.EncodeToString(hash[:]) + "'",
+// sharedScripts are in every page, in this order.
+var sharedScripts = []string{"draw.js", "story.js"}
+
+// write fills in the template NAME.html, whose last script is NAME.js.
+func write(w io.Writer, name string, p *Page, extra []Assets) error {
+	scripts := []string{`"use strict";` + "\n"}
+	for _, file := range sharedScripts {
+		scripts = append(scripts, readAsset(file))
+	}
+	styles := []string{readAsset("page.css")}
+	for _, assets := range extra {
+		scripts = append(scripts, assets.Script)
+		styles = append(styles, assets.Style)
+	}
+	scripts = append(scripts, readAsset(name+".js"))
+
+	script := concatenate(scripts)
+	return templates.ExecuteTemplate(w, name+".html", map[string]any{
+		"Page":   p,
+		"Style":  template.CSS(concatenate(styles)),
+		"Script": template.JS(script),
+		"Policy": securityPolicy(script),
 	})
 }
 
-func read(names ...string) string {
-	var text strings.Builder
-	for _, name := range names {
-		data, _ := assets.ReadFile("assets/" + name)
-		// A browser hashes a script with its line ends normalized.
-		text.WriteString(strings.ReplaceAll(string(data), "\r\n", "\n"))
+// securityPolicy lets a page run its one script, and load nothing from elsewhere.
+func securityPolicy(script string) string {
+	hash := sha256.Sum256([]byte(script))
+	return "default-src 'none'; connect-src 'self'; img-src data:; style-src 'unsafe-inline'; " +
+		"script-src 'sha256-" + base64.StdEncoding.EncodeToString(hash[:]) + "'"
+}
+
+func readAsset(name string) string {
+	data, err := files.ReadFile("assets/" + name)
+	if err != nil {
+		panic(err) // The names are constants, and the files are embedded.
 	}
-	return text.String()
+	return string(data)
+}
+
+// concatenate also normalizes line ends, as a browser does before it hashes a script.
+func concatenate(texts []string) string {
+	return strings.ReplaceAll(strings.Join(texts, ""), "\r\n", "\n")
 }

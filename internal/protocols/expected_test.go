@@ -10,6 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/test/checks"
 	"github.com/taktsim/takt/test/must"
 )
 
@@ -26,7 +27,7 @@ func TestIndependentResultsAreReproduced(t *testing.T) {
 		}
 		for _, engine := range []string{"exhaustive", "reduced", "proof", "auto"} {
 			t.Run(c.Name+"/"+engine, func(t *testing.T) {
-				r := decide(t, must.Get(Open(parse(string(c.Scenario)))), engine).Result
+				r := checks.Decide(t, must.Get(Open(checks.Parse(string(c.Scenario)))), engine).Result
 				got := map[string]any{}
 				for key, want := range c.Expect {
 					property, isSteps := strings.CutSuffix(key, "_steps")
@@ -41,7 +42,7 @@ func TestIndependentResultsAreReproduced(t *testing.T) {
 					case key == "max_lag":
 						got[key] = float64(r.Readings[0].Value)
 					case isSteps:
-						got[key] = float64(stepsOf(r.Finding(property)))
+						got[key] = float64(checks.Steps(r.Finding(property)))
 					case r.Finding(key).Status != spec.Inconclusive:
 						got[key] = r.Finding(key).Status == spec.Holds
 					}

@@ -1,81 +1,80 @@
-// Package protocols is where a protocol is registered: it joins a scenario's
-// set-up with its model, its theorems and its implementation.
+// Package protocols lists the protocols that the commands know. No other code of the commands
+// names one.
 package protocols
 
 import (
-	"embed"
-	"maps"
+	"errors"
+	"fmt"
 	"slices"
 
-	"github.com/taktsim/takt/internal/run"
+	"github.com/taktsim/takt/internal/protocol"
+	"github.com/taktsim/takt/internal/protocol/countup"
+	"github.com/taktsim/takt/internal/protocol/dsaam"
+	"github.com/taktsim/takt/internal/protocol/grid"
+	"github.com/taktsim/takt/internal/protocol/pdes"
 	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/spec/scenario"
-	"github.com/taktsim/takt/spec/tracefile"
 )
 
-type protocol struct {
-	open     func(*scenario.Scenario) (subject.Subject, error)
-	runnable func(*scenario.Scenario) run.Runnable
-	// runFlags are those flags of takt run that it has and some other protocol lacks.
-	runFlags []string
+// all has every protocol that package scenario reads. The first is the default of takt init.
+var all = []protocol.Protocol{
+	countup.Protocol{},
+	dsaam.Protocol{},
+	pdes.Protocol{},
+	grid.Protocol{},
 }
 
-// registered has every protocol that package scenario reads. Each also has a file under starters.
-var registered = map[string]protocol{
-	"countup": register(openCountup, run.Countup, summarizeCountup, "log"),
-	"dsaam":   register(only(defineDSAAM), run.DSAAM, summarizeDSAAM, "log"),
-	"pdes":    register(openPDES, run.PDES, summarizePDES, "kernel", "verify-rollback", "effort"),
-	"grid":    register(only(defineGrid), run.Grid, summarizeGrid, "no-faults"),
-}
+// Default returns the protocol to use when the user names none.
+func Default() protocol.Protocol { return all[0] }
 
-//go:embed starters
-var starters embed.FS
-
-// opener chooses a model for a scenario, whose set-up is also given with its type.
-type opener[Setup any] = func(*scenario.Scenario, Setup) (subject.Subject, error)
-
-func register[Setup any](open opener[Setup], plan func(Setup, string) run.Runnable, summarize func(Setup) string, runFlags ...string) protocol {
-	return protocol{
-		open:     func(sc *scenario.Scenario) (subject.Subject, error) { return open(sc, sc.Setup.(Setup)) },
-		runnable: func(sc *scenario.Scenario) run.Runnable { return plan(sc.Setup.(Setup), summarize(sc.Setup.(Setup))) },
-		runFlags: runFlags,
+// With returns the protocols that have an ability, such as [protocol.Tuner].
+func With[Ability protocol.Protocol]() []Ability {
+	var able []Ability
+	for _, p := range all {
+		if ability, has := p.(Ability); has {
+			able = append(able, ability)
+		}
 	}
+	return able
 }
 
-// only is the opener of a protocol that has one model.
-func only[Setup, S any](define func(Setup) (subject.Definition[S], error)) opener[Setup] {
-	return func(sc *scenario.Scenario, setup Setup) (subject.Subject, error) { return bind(sc, setup, define) }
-}
-
-func bind[Setup, S any](sc *scenario.Scenario, setup Setup, define func(Setup) (subject.Definition[S], error)) (subject.Subject, error) {
-	d, err := define(setup)
-	if err != nil {
-		return nil, err
+// Find returns the protocol with a name, if there is one and it has the ability.
+func Find[Ability protocol.Protocol](name string) (Ability, bool) {
+	for _, p := range With[Ability]() {
+		if p.Name() == name {
+			return p, true
+		}
 	}
-	d.Origin = tracefile.Origin{Model: sc.Protocol, Scenario: sc.Source}
-	d.Notes = append(d.Notes, sc.Notes...)
-	return subject.New(d)
+	var none Ability
+	return none, false
 }
 
-// Names returns those of all protocols, in order.
-func Names() []string { return slices.Sorted(maps.Keys(registered)) }
-
-// Open returns the subject that sc describes.
-func Open(sc *scenario.Scenario) (subject.Subject, error) { return registered[sc.Protocol].open(sc) }
-
-// Runnable returns the run that sc describes.
-func Runnable(sc *scenario.Scenario) run.Runnable { return registered[sc.Protocol].runnable(sc) }
-
-// WithRunFlag returns the protocols that have a flag of takt run, or nil if all do.
-func WithRunFlag(flag string) []string {
-	if names := slices.DeleteFunc(Names(), func(name string) bool { return !slices.Contains(registered[name].runFlags, flag) }); len(names) > 0 {
-		return names
+// Names returns the sorted names of the protocols that have an ability.
+func Names[Ability protocol.Protocol]() []string {
+	var names []string
+	for _, p := range With[Ability]() {
+		names = append(names, p.Name())
 	}
-	return nil
+	slices.Sort(names)
+	return names
 }
 
-// Starter returns a commented scenario of a protocol that Names has.
-func Starter(name string) string {
-	text, _ := starters.ReadFile("starters/" + name + ".yaml")
-	return string(text)
+// Open returns the model of a scenario that package scenario has read.
+func Open(sc *scenario.Scenario) (subject.Subject, error) {
+	p, _ := Find[protocol.Protocol](sc.Protocol)
+	return p.Open(sc)
+}
+
+// Export returns a scenario's model in another tool's format, as the contents of files by their names.
+func Export(sc *scenario.Scenario, format string) (map[string]string, error) {
+	unsupported := fmt.Errorf("%s cannot be exported as %s", sc.Protocol, format)
+	exporter, exports := Find[protocol.Exporter](sc.Protocol)
+	if !exports || !slices.Contains(exporter.Formats(), format) {
+		return nil, unsupported
+	}
+	files, err := exporter.Export(format, sc.Setup)
+	if errors.Is(err, errors.ErrUnsupported) {
+		return nil, unsupported
+	}
+	return files, err
 }

@@ -68,7 +68,7 @@ func (s *Summary) Page() (*page.Page, error) {
 
 	p.Stories = s.Stories
 	p.Heat = s.Heat
-	p.Field = s.Field
+	p.Animation = s.Animation
 	return p, nil
 }
 

@@ -26,10 +26,10 @@ type Summary struct {
 	// Fields are added to the JSON.
 	Fields map[string]any
 
-	// Stories, Heat and Field are for the page.
-	Stories []*page.Story
-	Heat    []page.Heat
-	Field   *page.Field
+	// Stories, Heat and Animation are for the page.
+	Stories   []*page.Story
+	Heat      []page.Heat
+	Animation *page.Animation
 }
 
 // WriteText writes the first rows of the table, the lines and the verdict.

@@ -2,9 +2,7 @@ package run
 
 import (
 	"bufio"
-	"cmp"
 	"context"
-	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -22,94 +20,127 @@ import (
 type Remote struct {
 	remote.Options
 	Connect func(context.Context) (*nats.Conn, error)
-	// Names is this process's part. If it is empty, the process runs all of the
-	// scenario, as several parts with a connection each.
+	// Names is this process's part. If it is empty, the process runs all of the scenario, as several
+	// parts with a connection each.
 	Names []string
 }
 
-// part is what one part is to do.
-type part struct {
+// Distribution is how a protocol runs one set-up in parts.
+type Distribution struct {
+	// Names are the members or nodes that are shared out among the parts.
+	Names []string
+	// Federate, if set, returns the names of a core and of its assets, or nil if there is no such core.
+	Federate func(core string) []string
+	// RunPart returns when the whole run has ended.
+	RunPart func(context.Context, Part) (PartResult, error)
+	// LogNotes are what the user must know to audit a log of such a run.
+	LogNotes []string
+}
+
+// Part is what one part is to do.
+type Part struct {
 	remote.Options
-	conn  *nats.Conn
-	names []string
-	seed  uint64
-	until spec.Ticks
-	// log is nil, or takes whole lines from any goroutine.
-	log io.Writer
+	Conn  *nats.Conn
+	Names []string
+	Seed  uint64
+	Until spec.Ticks
+	// Log is nil, or takes whole lines from any goroutine.
+	Log io.Writer
 }
 
-// totals are of the whole run, and the same in every part.
-type totals struct {
-	table   report.Table
-	events  int64
-	results []byte
+// PartResult is of the whole run, and the same in every part.
+type PartResult struct {
+	Totals
+	Table report.Table
 }
 
+// sharedLog lets the parts of this process write to one log.
 type sharedLog struct {
-	sync.Mutex
-	*bufio.Writer
+	mu     sync.Mutex
+	writer *bufio.Writer
 }
 
 func (l *sharedLog) Write(line []byte) (int, error) {
-	l.Lock()
-	defer l.Unlock()
-	return l.Writer.Write(line)
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.writer.Write(line)
 }
 
-func (p *plan[T]) IsRemote() bool { return p.runPart != nil }
+func (p *Plan[T]) runRemote(ctx context.Context, opts Options) (*report.Summary, error) {
+	common := Part{
+		Options: opts.Remote.Options,
+		Seed:    valueOr(opts.Seed, defaultSeed),
+		Until:   valueOr(opts.Until, p.DefaultUntil),
+	}
+	common.Agreement = fmt.Sprint(common.Seed, common.Until)
+	s := &report.Summary{Header: p.Header, Fields: map[string]any{"seed": common.Seed}, How: "over NATS"}
+	log := bufio.NewWriter(opts.Log)
+	if opts.Log != nil {
+		common.Log = &sharedLog{writer: log}
+		s.Notes = p.OverNATS.LogNotes
+	}
 
-func (p *plan[T]) runRemote(ctx context.Context, opts Options) (*report.Summary, error) {
-	const mostParts = 16
-	seed, until := *cmp.Or(opts.Seed, new(uint64(1))), *cmp.Or(opts.Until, &p.defaultUntil)
-	groups := [][]string{opts.Remote.Names}
-	if len(opts.Remote.Names) == 0 {
-		groups = slices.Collect(slices.Chunk(p.names, (len(p.names)+mostParts-1)/mostParts))
+	result, cause := p.OverNATS.runParts(ctx, opts.Remote, common)
+	if err := flushLog(log); err != nil {
+		return nil, err
 	}
-	shared, log := part{Options: opts.Remote.Options, seed: seed, until: until}, &sharedLog{Writer: bufio.NewWriter(opts.Log)}
-	if shared.Agreement = fmt.Sprint(seed, until); opts.Log != nil {
-		shared.log = log
-	}
-	var parts sync.WaitGroup
-	sums, errs := make([]totals, len(groups)), make([]error, len(groups))
-	others, stopOthers := context.WithCancelCause(ctx)
-	defer stopOthers(nil)
-	for i, names := range groups {
-		parts.Go(func() {
-			own := shared
-			if own.conn, errs[i] = opts.Remote.Connect(others); errs[i] == nil {
-				defer own.conn.Close()
-				own.names = names
-				sums[i], errs[i] = p.runPart(others, own)
-			}
-			if errs[i] != nil {
-				stopOthers(errs[i])
-			}
-		})
-	}
-	parts.Wait()
-	if err := log.Flush(); err != nil {
-		return nil, fmt.Errorf("cannot write the log: %w", err)
-	}
-	s := &report.Summary{Header: p.header, Fields: map[string]any{"seed": seed}, How: "over NATS"}
-	// The cause is the first error, and the others only follow from it.
-	halt, halted := errors.AsType[*remote.Halt](context.Cause(others))
+
+	halt, halted := errors.AsType[*remote.Halt](cause)
 	switch {
-	case cmp.Or(errs...) == nil:
-		s.Verdict, s.Word, s.Table = spec.Holds, "done", sums[0].table
-		p.seal(s, until, sums[0].events, sums[0].results)
+	case cause == nil:
+		s.Verdict = spec.Holds
+		s.Word = "done"
+		s.Table = result.Table
+		result.addTo(s, common.Until)
 	case halted && halt.Deadlock:
-		s.Verdict, s.Word, s.Lines, s.Fields["deadlock"] = spec.Violated, "hung", []string{halt.Reason}, halt.Reason
+		markHung(s, halt.Reason)
 	case halted || ctx.Err() != nil:
-		s.Word, s.Incomplete = "stopped", report.Printable(context.Cause(others).Error())
+		s.Word = "stopped"
+		s.Incomplete = report.Printable(cause.Error())
 	default:
-		return nil, context.Cause(others)
+		return nil, cause
 	}
 	return s, nil
 }
 
-// seal adds how far a run got, and the digest of its results.
-func (p *plan[T]) seal(s *report.Summary, reached spec.Ticks, events int64, results []byte) {
-	digest := fmt.Sprintf("%x", sha256.Sum256(results))[:32]
-	s.How = fmt.Sprintf("at %s, %s, digest %s", p.header.Time.Moment(reached), report.Count(events, "event"), digest)
-	s.Fields["events"], s.Fields["digest"], s.Fields["time"] = events, digest, reached
+// runParts runs the parts of this process side by side. The first that fails stops the others, and
+// its error is returned, since theirs only follow from it.
+func (d *Distribution) runParts(ctx context.Context, how *Remote, common Part) (PartResult, error) {
+	groups := [][]string{how.Names}
+	if len(how.Names) == 0 {
+		groups = d.split()
+	}
+	ctx, stopAll := context.WithCancelCause(ctx)
+	defer stopAll(nil)
+
+	results := make([]PartResult, len(groups))
+	errs := make([]error, len(groups))
+	var parts sync.WaitGroup
+	for i, names := range groups {
+		parts.Go(func() {
+			part := common
+			part.Names = names
+			part.Conn, errs[i] = how.Connect(ctx)
+			if errs[i] == nil {
+				defer part.Conn.Close()
+				results[i], errs[i] = d.RunPart(ctx, part)
+			}
+			if errs[i] != nil {
+				stopAll(errs[i])
+			}
+		})
+	}
+	parts.Wait()
+
+	if errors.Join(errs...) != nil {
+		return PartResult{}, context.Cause(ctx)
+	}
+	return results[0], nil
+}
+
+// split shares all the names out among a few parts.
+func (d *Distribution) split() [][]string {
+	const mostParts = 16
+	perPart := (len(d.Names) + mostParts - 1) / mostParts
+	return slices.Collect(slices.Chunk(d.Names, perPart))
 }

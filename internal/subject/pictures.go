@@ -2,9 +2,7 @@ package subject
 
 import (
 	"context"
-	"fmt"
 	"math/big"
-	"time"
 
 	"github.com/taktsim/takt/internal/explore"
 	"github.com/taktsim/takt/internal/page"
@@ -12,69 +10,87 @@ import (
 	"github.com/taktsim/takt/spec"
 )
 
-// Picture says how a protocol's runs are drawn.
+// Picture says how a protocol draws the runs of its model.
 type Picture[S any] struct {
 	// Begin returns an empty story that starts at s.
 	Begin func(s *S) *page.Story
-	// Step returns what is drawn of the action that has just led to s.
-	Step func(story *page.Story, action int, s *S) page.Step
-	// FirstVar is the first of the model's variables that the drawing does not show.
+	// Detail returns what the story's figure draws of the action that has just led to s.
+	Detail func(action int, s *S) any
+	// FirstVar is the first of the model's variables that the figure does not show. Those from it on
+	// are listed beside the figure.
 	FirstVar int
 }
 
-// illustrate is an [explore.Illustrator].
-func (b *bound[S]) illustrate(start *S) (*page.Story, func(int, *S)) {
-	story, listed := page.NewStory(b.sys.Actors, b.sys.Time), *b.sys
-	if b.Picture != nil {
-		story, listed.Vars = b.Picture.Begin(start), listed.Vars[b.Picture.FirstVar:]
+// beginStory is an [explore.Illustrator].
+func (t *typed[S]) beginStory(start *S) (*page.Story, func(action int, s *S)) {
+	var story *page.Story
+	// listed is the system with only the variables that the story lists.
+	listed := *t.sys
+	if t.Picture == nil {
+		story = page.NewStory(t.sys.Actors, nil)
+	} else {
+		story = t.Picture.Begin(start)
+		listed.Vars = listed.Vars[t.Picture.FirstVar:]
 	}
 	values := listed.Values(start)
 	for i, v := range listed.Vars {
-		story.Vars = append(story.Vars, page.Var{Name: v.Name, Value: report.Value(b.sys.Time, values[i])})
+		story.Vars = append(story.Vars, page.Var{Name: v.Name, Value: report.Value(t.sys.Time, values[i])})
 	}
+
 	var changed []int
-	return story, func(action int, s *S) {
-		var step page.Step
-		if b.Picture != nil {
-			step = b.Picture.Step(story, action, s)
+	addStep := func(action int, s *S) {
+		step := page.Step{Text: t.sys.Actions[action].Name, Actor: t.sys.ActorOf[action]}
+		if t.Picture != nil {
+			step.Detail = t.Picture.Detail(action, s)
 		}
-		step.Text, step.Actor = b.sys.Actions[action].Name, b.sys.ActorOf[action]
 		changed = listed.Changed(s, values, changed[:0])
 		for _, i := range changed {
-			step.Set = append(step.Set, page.Set{Var: i, Value: report.Value(b.sys.Time, values[i])})
+			step.Set = append(step.Set, page.Set{Var: i, Value: report.Value(t.sys.Time, values[i])})
 		}
 		story.Add(step)
 	}
+	return story, addStep
 }
 
-func (b *bound[S]) Illustrate(ctx context.Context, t *spec.Trace) (*page.Story, error) {
-	if t == nil {
-		return b.sample()
+func (t *typed[S]) Illustrate(ctx context.Context, trace *spec.Trace) (*page.Story, error) {
+	if trace == nil {
+		return t.sampleStory()
 	}
-	// Only the end of a long run is shown, so only that is worth looking at closely.
-	first := max(len(t.Steps)-max(50_000_000/len(b.sys.Vars), 100), 0)
-	start, err := b.sys.Run(ctx, &spec.Trace{Reached: t.Reached, Steps: t.Steps[:first]}, nil)
+	// Drawing a step looks at every variable, so only the end of a long run is drawn.
+	const (
+		budget      = 50_000_000
+		fewestSteps = 100
+	)
+	drawn := min(len(trace.Steps), max(budget/len(t.sys.Vars), fewestSteps))
+	skipped := len(trace.Steps) - drawn
+	start, err := t.sys.Run(ctx, &spec.Trace{Reached: trace.Reached, Steps: trace.Steps[:skipped]}, nil)
 	if err != nil {
 		return nil, err
 	}
-	story, record := b.illustrate(&start)
-	story.Skip(new(big.Int).Sub(t.Len(), big.NewInt(int64(len(t.Steps)-first))))
-	story.Loop = t.Loop
-	steps := 0
-	_, err = b.sys.Run(ctx, t, func(action int, s *S) error {
-		if steps++; steps > first {
-			record(action, s)
+
+	story, addStep := t.beginStory(&start)
+	story.Skip(new(big.Int).Sub(trace.Len(), big.NewInt(int64(drawn))))
+	story.Loop = trace.Loop
+	taken := 0
+	_, err = t.sys.Run(ctx, trace, func(action int, s *S) error {
+		taken++
+		if taken > skipped {
+			addStep(action, s)
 		}
 		return nil
 	})
 	return story, err
 }
 
-// sample returns a short random run, for a page that has no counterexample to show.
-func (b *bound[S]) sample() (*page.Story, error) {
-	session := b.Explore(1, "")
+// sampleStory draws a short random run, for a page that has no counterexample to show.
+func (t *typed[S]) sampleStory() (*page.Story, error) {
+	const (
+		seed  = 1
+		steps = 200
+	)
+	session := t.Explore(seed, "")
 	defer session.Close()
-	if _, err := session.Play(200); err != nil {
+	if _, err := session.Play(steps); err != nil {
 		return nil, err
 	}
 	view, err := session.View("")
@@ -84,27 +100,6 @@ func (b *bound[S]) sample() (*page.Story, error) {
 	return view.Story, nil
 }
 
-func (b *bound[S]) Explore(seed uint64, dir string) explore.Session {
-	return explore.NewSession(b.sys, b.illustrate, seed, dir)
-}
-
-func (b *bound[S]) Find(ctx context.Context, property string) (*spec.Trace, string, error) {
-	const patience = 20 * time.Second
-	ctx, cancel := context.WithTimeoutCause(ctx, patience, fmt.Errorf("nothing was found in %v", patience))
-	defer cancel()
-	c, err := b.Check(ctx, Request{Engine: "auto", Only: []string{property}})
-	if err != nil {
-		return nil, "", err
-	}
-	f := c.Result.Findings[0]
-	remark := fmt.Sprintf("%s: %s", property, f.Status)
-	switch {
-	case f.Trace != nil:
-		remark += ", by this run."
-	case f.Status == spec.Inconclusive:
-		remark += "; " + c.Result.Incomplete + "."
-	default:
-		remark += ", and there is no trace to show."
-	}
-	return f.Trace, remark, nil
+func (t *typed[S]) Explore(seed uint64, dir string) explore.Session {
+	return explore.NewSession(t.sys, t.beginStory, seed, dir)
 }

@@ -10,89 +10,102 @@ import (
 	"github.com/taktsim/takt/spec"
 )
 
-// Bounds on what is done with a schedule, in values looked at. Listing a step
-// looks at every variable, to find those that changed.
+// A theorem's counterexample may have billions of steps, so it comes as a schedule: how often each
+// action is taken. These bound what is done with one, in values looked at.
 const (
-	listingBudget   = 20_000_000
+	// listingBudget is for listing its steps. Each looks at every variable, to find those that changed.
+	listingBudget = 20_000_000
+	// executionBudget is for executing a stored one.
 	executionBudget = 1_000_000_000
 	// stepOverhead is the fixed cost of a step.
 	stepOverhead = 20
 )
 
-// prove applies the theorems to the properties of m, and holds each of their
-// counterexamples against the model.
-func (b *bound[S]) prove(ctx context.Context, m spec.Model[S]) (*spec.Result, error) {
-	proved := &spec.Result{Incomplete: "no theorem is known for this model"}
-	if b.Theory != nil {
-		var err error
-		if proved, err = b.Theory.Prove(ctx); err != nil {
-			return nil, err
-		}
+// prove applies the theorems to the properties and measures of m. It holds each of their
+// counterexamples against the model, so that a wrong theorem is an error and not a verdict.
+func (t *typed[S]) prove(ctx context.Context, m spec.Model[S]) (*spec.Result, error) {
+	proved, err := t.applyTheorems(ctx)
+	if err != nil {
+		return nil, err
 	}
+
 	result := &spec.Result{Engine: "proof"}
 	for _, p := range m.Properties {
-		f := spec.Finding{Name: p.Name}
+		finding := spec.Finding{Name: p.Name}
 		if known := proved.Finding(p.Name); known != nil {
-			f = *known
+			finding = *known
 		}
-		if f.Advisory = p.Advisory; f.Status == spec.Inconclusive {
+		finding.Advisory = p.Advisory
+		if finding.Status == spec.Inconclusive {
 			result.Incomplete = proved.Incomplete
 		}
-		if f.Trace != nil {
-			var err error
-			if f.Trace, err = b.realize(context.WithoutCancel(ctx), f.Trace); err != nil {
-				return nil, fmt.Errorf("a theorem and the model disagree on %s, which is a bug in takt: %w", p.Name, err)
+		if finding.Trace != nil {
+			finding.Trace, err = t.confirmCounterexample(context.WithoutCancel(ctx), finding.Trace)
+			if err != nil {
+				return nil, fmt.Errorf("a theorem and the model disagree on %s, "+
+					"which is a bug in takt: %w", p.Name, err)
 			}
 		}
-		result.Findings = append(result.Findings, f)
+		result.Findings = append(result.Findings, finding)
 	}
-	initial := b.sys.Init()
+
+	// Without a theorem, all that is known of a measure is that it reaches its initial value.
+	initial := t.sys.Init()
 	for _, measure := range m.Measures {
-		r := spec.Reading{Name: measure.Name, Value: measure.Value(&initial)}
-		if known := reading(proved, measure.Name); known != nil {
-			r = *known
+		reading := spec.Reading{Name: measure.Name, Value: measure.Value(&initial)}
+		if known := readingOf(proved, measure.Name); known != nil {
+			reading = *known
 		}
-		result.Readings = append(result.Readings, r)
+		result.Readings = append(result.Readings, reading)
 	}
 	return result, nil
 }
 
-// realize lists the steps of a schedule by executing it, unless they are too
-// many, and confirms the trace.
-func (b *bound[S]) realize(ctx context.Context, t *spec.Trace) (*spec.Trace, error) {
-	if t.Schedule != nil && (len(t.Schedule) == 0 || fits(t, listingBudget, len(b.sys.Vars))) {
-		listed := &spec.Trace{Property: t.Property}
-		err := b.sys.Follow(ctx, t, func(action int, _ *S) error {
-			listed.Steps = append(listed.Steps, b.sys.Actions[action].Name)
+func (t *typed[S]) applyTheorems(ctx context.Context) (*spec.Result, error) {
+	if t.Theory == nil {
+		return &spec.Result{Incomplete: "no theorem is known for this model"}, nil
+	}
+	return t.Theory.Prove(ctx)
+}
+
+// confirmCounterexample checks that a trace shows what it claims. It returns the trace with its
+// schedule listed step by step, unless the steps are too many.
+func (t *typed[S]) confirmCounterexample(ctx context.Context, trace *spec.Trace) (*spec.Trace, error) {
+	canList := len(trace.Schedule) == 0 || fitsBudget(trace, listingBudget, len(t.sys.Vars))
+	if trace.Schedule != nil && canList {
+		listed := &spec.Trace{Property: trace.Property}
+		err := t.sys.Follow(ctx, trace, func(action int, _ *S) error {
+			listed.Steps = append(listed.Steps, t.sys.Actions[action].Name)
 			return nil
 		})
 		if err != nil {
 			return nil, err
 		}
-		listed.Steps = append(listed.Steps, t.Steps...)
-		t = listed
+		listed.Steps = append(listed.Steps, trace.Steps...)
+		trace = listed
 	}
-	_, err := b.sys.Confirm(ctx, t)
-	return t, err
+	_, err := t.sys.Confirm(ctx, trace)
+	return trace, err
 }
 
-func fits(t *spec.Trace, budget, stepCost int) bool {
-	return t.Len().Cmp(big.NewInt(int64(budget/(stepCost+stepOverhead)))) <= 0
+func fitsBudget(trace *spec.Trace, budget, stepCost int) bool {
+	mostSteps := budget / (stepCost + stepOverhead)
+	return trace.Len().Cmp(big.NewInt(int64(mostSteps))) <= 0
 }
 
-// confirmSchedule executes a stored schedule or, if that would take too long
-// and a theorem can say where it leads, relies on the theorem.
-func (b *bound[S]) confirmSchedule(ctx context.Context, t *spec.Trace) (byTheorem bool, err error) {
-	status := spec.Inconclusive
-	if b.Theory != nil && !fits(t, executionBudget, b.Theory.StepCost) && !slices.ContainsFunc(t.Schedule, func(q spec.Quota) bool { return q.Times <= 0 }) {
-		status = b.Theory.Confirm(t)
+// confirmSchedule executes a stored schedule. If that would take too long, and a theorem can say
+// where the schedule leads, it relies on the theorem instead.
+func (t *typed[S]) confirmSchedule(ctx context.Context, trace *spec.Trace) (byTheorem bool, err error) {
+	// A quota that is not positive is malformed, and execution says so.
+	malformed := slices.ContainsFunc(trace.Schedule, func(q spec.Quota) bool { return q.Times <= 0 })
+	if t.Theory != nil && !malformed && !fitsBudget(trace, executionBudget, t.Theory.StepCost) {
+		switch t.Theory.Confirm(trace) {
+		case spec.Holds:
+			return true, nil
+		case spec.Violated:
+			return false, errors.New("the schedule is impossible: no run takes it to the state that it claims to reach")
+		case spec.Inconclusive:
+		}
 	}
-	switch status {
-	case spec.Holds:
-		return true, nil
-	case spec.Violated:
-		return false, errors.New("the schedule is impossible: no run takes it to the state that it claims to reach")
-	default:
-		return false, b.sys.Follow(ctx, t, nil)
-	}
+	return false, t.sys.Follow(ctx, trace, nil)
 }

@@ -24,39 +24,53 @@ type Point struct {
 	Readings []Reading
 }
 
-// Spread has each point of a job done by [RunPoint], and yields them in order.
+// Spread has each point of a job done by [Opener.RunPoint], and yields them in order.
 type Spread func(ctx context.Context, job Job, points int) iter.Seq2[Point, error]
 
-// RunPoint does one task.
-func RunPoint(ctx context.Context, job Job, index int) (Point, error) {
-	sc, err := scenario.Read("the scenario", strings.NewReader(job.Scenario))
+// RunPoint does one task of a job.
+func (open Opener) RunPoint(ctx context.Context, job Job, index int) (Point, error) {
+	const file = "the scenario"
+	sc, err := scenario.Read(file, strings.NewReader(job.Scenario))
 	if err != nil {
 		return Point{}, err
 	}
-	s := &sweep{Options: Options{Axes: job.Axes, Runs: job.Runs, Seed: job.Seed, Until: job.Until}, file: "the scenario", base: sc}
-	if count, err := s.count(); err != nil || index >= count {
+	if count, err := countPoints(job.Axes); err != nil || index >= count {
 		return Point{}, errors.New("the sweep has no such point")
 	}
+
+	opts := Options{Axes: job.Axes, Runs: job.Runs, Seed: job.Seed, Until: job.Until}
+	s := &sweep{Options: opts, open: open, file: file, base: sc}
 	p := s.point(index)
 	err = s.visit(ctx, &p)
-	return Point{p.outcome, p.readings}, err
+	return Point{Outcome: p.outcome, Readings: p.readings}, err
 }
 
 func (s *sweep) runSpread(ctx context.Context) error {
+	job := Job{Scenario: s.base.Source, Axes: s.Axes, Runs: s.Runs, Seed: s.Seed, Until: s.Until}
 	done := 0
-	for p, err := range s.Spread(ctx, Job{s.base.Source, s.Axes, s.Runs, s.Seed, s.Until}, len(s.points)) {
+	for result, err := range s.Spread(ctx, job, len(s.points)) {
 		switch {
 		case ctx.Err() != nil:
 			return nil
 		case err != nil:
 			return err
-		case p.Outcome < open || p.Outcome > liveByRule || (p.Readings != nil && len(p.Readings) != len(s.figures)):
+		case !s.isPossible(result):
 			return errors.New("a worker gave an unknown outcome")
 		}
-		s.points[done].outcome, s.points[done].readings = p.Outcome, p.Readings
-		if done++; s.Progress != nil {
+		s.points[done].outcome = result.Outcome
+		s.points[done].readings = result.Readings
+		done++
+		if s.Progress != nil {
 			s.Progress(done, len(s.points))
 		}
 	}
 	return nil
+}
+
+// isPossible reports whether a point of this sweep can have such a result.
+func (s *sweep) isPossible(result Point) bool {
+	if result.Outcome < open || result.Outcome > liveByRule {
+		return false
+	}
+	return result.Readings == nil || len(result.Readings) == len(s.subject.Figures)
 }

@@ -1,11 +1,7 @@
 package sweep
 
 import (
-	"cmp"
-	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/taktsim/takt/internal/page"
@@ -13,158 +9,117 @@ import (
 	"github.com/taktsim/takt/spec"
 )
 
-// signs show each outcome, in a terminal and on a page.
-var signs = [...]page.Cell{
-	open:       {Text: "?", Class: "open", Hint: "undecided"},
-	hanging:    {Text: "X", Class: "hanging", Hint: "hanging"},
-	live:       {Text: "o", Class: "live", Hint: "live"},
-	finished:   {Text: "o", Class: "live", Hint: "finished"},
-	liveByRule: {Text: "+", Class: "by-rule", Hint: "live by (e.1)"},
+// sign returns what stands for an outcome, in a terminal and on a page.
+func (s *sweep) sign(o outcome) page.Cell {
+	switch o {
+	case hanging:
+		return page.Cell{Text: "X", Class: "hanging", Hint: "hanging"}
+	case live:
+		return page.Cell{Text: "o", Class: "live", Hint: "live"}
+	case finished:
+		return page.Cell{Text: "o", Class: "live", Hint: "finished"}
+	case liveByRule:
+		return page.Cell{Text: "+", Class: "by-rule", Hint: "live by (" + s.subject.Rule + ")"}
+	default:
+		return page.Cell{Text: "?", Class: "open", Hint: "undecided"}
+	}
 }
 
+// measured returns the figures that the points have readings for.
+func (s *sweep) measured() []Figure {
+	if s.Runs == 0 {
+		return nil
+	}
+	return s.subject.Figures
+}
+
+// summarize reports on the points. Interrupted is why the sweep ended early, if it did.
 func (s *sweep) summarize(interrupted error) *report.Summary {
-	sum := &report.Summary{
+	summary := &report.Summary{
 		Header: report.Header{File: s.file, Model: s.base.Protocol, Notes: s.base.Notes, Time: s.base.Setup.Timebase()},
 		Fields: map[string]any{"seed": s.Seed, "runs": s.Runs},
+		Table:  s.table(),
 	}
-	measured := s.figures
-	if s.Runs == 0 {
-		measured = nil
-	}
-	sum.Table = s.table(measured)
-	outcomes := s.heat("Can it hang?", func(p *point) page.Cell { return signs[p.outcome] })
-	var counts [len(signs)]int
+
+	var counts [liveByRule + 1]int
 	for _, p := range s.points {
 		counts[p.outcome]++
 	}
-	var tally, legend []string
-	for o, sign := range signs {
-		if counts[o] > 0 {
-			tally, legend = append(tally, report.Number(counts[o])+" "+sign.Hint), append(legend, sign.Text+" "+sign.Hint)
+	outcomes := s.heat("Can it hang?", func(p *point) page.Cell { return s.sign(p.outcome) })
+	var tally []string
+	for o, count := range counts {
+		if count > 0 {
+			sign := s.sign(outcome(o))
+			tally = append(tally, report.Number(count)+" "+sign.Hint)
 			outcomes.Legend = append(outcomes.Legend, sign)
 		}
 	}
-	sum.Heat = []page.Heat{outcomes}
-	for i, f := range measured {
-		sum.Heat = append(sum.Heat, s.shaded(f, i, sum.Time))
+	summary.How = strings.Join(tally, ", ")
+
+	summary.Heat = []page.Heat{outcomes}
+	for i, figure := range s.measured() {
+		summary.Heat = append(summary.Heat, s.shadedHeat(figure, i))
 	}
-	if len(s.Axes) == 2 && len(legend) > 1 {
-		sum.Lines = append(draw(outcomes), "  "+strings.Join(legend, "   "))
+	if len(s.Axes) == 2 && len(outcomes.Legend) > 1 {
+		summary.Lines = append(mapLines(outcomes), legendLine(outcomes))
 	}
-	switch sum.How = strings.Join(tally, ", "); {
+
+	lacksSamples := func(p point) bool { return p.readings != nil && p.readings[0].Value == nil }
+	switch {
 	case interrupted != nil:
-		sum.Incomplete = interrupted.Error()
+		summary.Incomplete = interrupted.Error()
 	case counts[open] > 0:
-		sum.Incomplete = "the theorems do not decide every point; check can search those"
-	case slices.ContainsFunc(s.points, func(p point) bool { return p.readings != nil && p.readings[0].Value == nil }):
-		sum.Incomplete = "some runs were too short for a batch of samples; give a longer --until"
+		summary.Incomplete = "the theorems do not decide every point; check can search those"
+	case slices.ContainsFunc(s.points, lacksSamples):
+		summary.Incomplete = "some runs were too short for a batch of samples; give a longer --until"
 	default:
-		sum.Verdict, sum.Word = spec.Holds, "done"
+		summary.Verdict = spec.Holds
+		summary.Word = "done"
 	}
-	return sum
+	return summary
 }
 
-func (s *sweep) table(measured []figure) report.Table {
+func (s *sweep) table() report.Table {
 	t := report.Table{Key: "points"}
 	for _, axis := range s.Axes {
 		t.Columns = append(t.Columns, axis.Path)
 	}
 	t.Columns = append(t.Columns, "outcome")
-	for _, f := range measured {
-		if t.Columns = append(t.Columns, f.column); f.hasInterval {
-			t.Columns = append(t.Columns, f.column+report.HalfWidth)
+	for _, figure := range s.measured() {
+		t.Columns = append(t.Columns, figure.Column)
+		if figure.HasInterval {
+			t.Columns = append(t.Columns, figure.Column+report.HalfWidth)
 		}
 	}
-	for _, p := range s.points {
-		var row []any
-		for _, setting := range p.settings {
-			row = append(row, setting.Value)
-		}
-		row = append(row, signs[p.outcome].Hint)
-		for i, f := range measured {
-			if row = append(row, f.cell(p.reading(i).Value)); f.hasInterval {
-				row = append(row, f.cell(p.reading(i).HalfWidth))
-			}
-		}
-		t.Rows = append(t.Rows, row)
+	for i := range s.points {
+		t.Rows = append(t.Rows, s.row(&s.points[i]))
 	}
 	return t
 }
 
-func (p *point) reading(figure int) Reading {
-	if p.readings == nil {
-		return Reading{}
+func (s *sweep) row(p *point) []any {
+	var row []any
+	for _, setting := range p.settings {
+		row = append(row, setting.Value)
 	}
-	return p.readings[figure]
+	row = append(row, s.sign(p.outcome).Hint)
+	for i, figure := range s.measured() {
+		reading := p.reading(i)
+		row = append(row, figure.cell(reading.Value))
+		if figure.HasInterval {
+			row = append(row, figure.cell(reading.HalfWidth))
+		}
+	}
+	return row
 }
 
-func (f figure) cell(value *float64) any {
+// cell returns a value of the figure as a cell of a [report.Table].
+func (f Figure) cell(value *float64) any {
 	switch {
 	case value == nil:
 		return nil
-	case f.isTime:
+	case f.IsTime:
 		return report.Approximate(*value)
 	}
 	return *value
-}
-
-// heat has the last axis across, and the first down if there are two.
-func (s *sweep) heat(title string, cell func(*point) page.Cell) page.Heat {
-	across := s.Axes[len(s.Axes)-1]
-	h := page.Heat{Title: title, ColumnName: across.Path, Columns: across.Values, Rows: []string{""}}
-	if len(s.Axes) == 2 {
-		h.RowName, h.Rows = s.Axes[0].Path, s.Axes[0].Values
-	}
-	h.Cells = make([][]page.Cell, len(h.Rows))
-	for i := range s.points {
-		c, row := cell(&s.points[i]), &h.Cells[i/len(across.Values)]
-		c.Hint = s.points[i].name() + ": " + signs[s.points[i].outcome].Hint
-		*row = append(*row, c)
-	}
-	return h
-}
-
-func (s *sweep) shaded(f figure, index int, base spec.Timebase) page.Heat {
-	low, high := math.Inf(1), 0.0
-	for _, p := range s.points {
-		if value := p.reading(index).Value; value != nil {
-			low, high = min(low, *value), max(high, *value)
-		}
-	}
-	if f.isTime && base.Unit != "" {
-		f.title += ", in " + base.Unit
-	}
-	return s.heat(f.title, func(p *point) page.Cell {
-		if p.reading(index).Value == nil {
-			return page.Cell{Text: signs[p.outcome].Text, Class: "open"}
-		}
-		value := *p.reading(index).Value
-		shade := page.Shade(value, low, high)
-		if f.isTime {
-			value = base.InUnit(value)
-		}
-		// Three significant digits, and never an exponent.
-		places := min(max(2-int(math.Floor(math.Log10(cmp.Or(value, 100)))), 0), 6)
-		return page.Cell{Text: strconv.FormatFloat(value, 'f', places, 64), Class: shade}
-	})
-}
-
-// draw puts a map into lines of text, if it is small enough for a terminal.
-func draw(h page.Heat) []string {
-	if len(h.Columns) > 64 || len(h.Rows) > 64 {
-		return []string{"", "  --html draws the map"}
-	}
-	width := 0
-	for _, name := range h.Rows {
-		width = max(width, len([]rune(name)))
-	}
-	lines := []string{"", fmt.Sprintf("  %s down, %s from %s to %s across", h.RowName, h.ColumnName, h.Columns[0], h.Columns[len(h.Columns)-1])}
-	for i, cells := range h.Cells {
-		var line strings.Builder
-		for _, c := range cells {
-			line.WriteString(c.Text)
-		}
-		lines = append(lines, fmt.Sprintf("  %*s  %s", width, h.Rows[i], &line))
-	}
-	return lines
 }

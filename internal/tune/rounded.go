@@ -7,37 +7,50 @@ import (
 	"github.com/taktsim/takt/spec"
 )
 
-// commonRates are the frame, control and sample rates whose periods have no exact decimal.
-var commonRates = []int64{3, 6, 12, 15, 24, 30, 48, 60, 72, 75, 90, 120, 144, 150, 180, 240, 300, 360, 600, 44_100, 48_000}
+// commonRates are the frame, control and sample rates whose periods have no exact decimal, in Hz.
+var commonRates = []int64{
+	3, 6, 12, 15, 24, 30, 48, 60, 72, 75, 90, 120, 144, 150, 180, 240, 300, 360, 600, 44_100, 48_000,
+}
 
-// roundedRate returns the rate whose period, rounded or cut to the digits that a time
-// has, is that time, or 0. Bare ticks are taken for microseconds, if they have enough digits.
-func roundedRate(base spec.Timebase, t spec.Ticks) int64 {
-	tick, leastDigits := base.Tick, 2
-	if tick == nil {
-		tick, leastDigits = big.NewRat(1, 1e6), 4
+// WarnIfRounded warns if t, which is the value of a key of the named member or flow, looks like the
+// period of a common rate that was rounded. Many members have one step, so each time is looked at once.
+func (r *Result) WarnIfRounded(name, key string, t spec.Ticks) {
+	if r.examined[t] {
+		return
 	}
+	r.examined[t] = true
+	if rate := roundedRate(r.Time, t); rate != 0 {
+		r.Warnf("the %s of %s, %s, looks like %dHz rounded; if it is, write %[4]dHz", key, name, r.Time.Format(t), rate)
+	}
+}
+
+// roundedRate returns the common rate whose period gives t when it is rounded or cut to the digits
+// that t has, or 0 if there is none. A time with few digits matches too easily, and is passed over.
+func roundedRate(base spec.Timebase, t spec.Ticks) int64 {
+	tick := base.Tick
+	leastDigits := 2
+	if tick == nil {
+		// Bare ticks are taken for microseconds, which is a guess that needs more evidence.
+		tick = big.NewRat(1, 1e6)
+		leastDigits = 4
+	}
+
 	seconds := new(big.Rat).Mul(tick, big.NewRat(int64(t), 1))
-	places, exact := seconds.FloatPrec()
-	if digits := strings.Trim(strings.ReplaceAll(seconds.FloatString(places), ".", ""), "0"); !exact || len(digits) < leastDigits {
+	places, isDecimal := seconds.FloatPrec()
+	written := seconds.FloatString(places)
+	significant := strings.Trim(strings.ReplaceAll(written, ".", ""), "0")
+	if !isDecimal || len(significant) < leastDigits {
 		return 0
 	}
+
+	const sparePlaces = 9
 	for _, rate := range commonRates {
-		period, written := big.NewRat(1, rate), seconds.FloatString(places)
-		if period.FloatString(places) == written || strings.HasPrefix(period.FloatString(places+9), written) {
+		period := big.NewRat(1, rate)
+		isRounded := period.FloatString(places) == written
+		isCut := strings.HasPrefix(period.FloatString(places+sparePlaces), written)
+		if isRounded || isCut {
 			return rate
 		}
 	}
 	return 0
-}
-
-func (r *Result) warnIfRounded(name, key string, t spec.Ticks) {
-	// Many members have one step, and the first speaks for all.
-	if r.seen[t] {
-		return
-	}
-	r.seen[t] = true
-	if rate := roundedRate(r.Time, t); rate != 0 {
-		r.warnf("the %s of %s, %s, looks like %dHz rounded; if it is, write %[4]dHz", key, name, r.Time.Format(t), rate)
-	}
 }

@@ -1,10 +1,9 @@
-// Package tune finds the parameters that a set-up should have.
+// Package tune has what the protocols' tuners share: their result, how it is printed, and the
+// warning about rounded rates.
 package tune
 
 import (
-	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -13,73 +12,75 @@ import (
 
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/setups"
 )
 
-// Options say what to aim for.
-type Options struct {
-	// Skew, unless 0, is the most that any two clocks of a tree may differ. Steps change to fit it.
-	Skew spec.Ticks
-	// Seed chooses the periods of DSAAM flows that have several.
-	Seed uint64
-}
-
-// Result is a tuned set-up with its reasons. If the verdict is not Holds, the
-// set-up is the best that was found.
+// Result is a tuned set-up with its reasons. If the verdict is not Holds, the set-up is the best
+// that was found.
 type Result struct {
 	report.Summary
-	Setup scenario.Setup
+	Setup setups.Setup
 
-	// seen has the times that were examined for rounding.
-	seen map[spec.Ticks]bool
+	warnings []string
+	// examined has the times that WarnIfRounded has looked at.
+	examined map[spec.Ticks]bool
 }
 
-// Run tunes a well-formed set-up, and leaves the given one as it is.
-func Run(ctx context.Context, setup scenario.Setup, opts Options) (*Result, error) {
-	r := &Result{Summary: report.Summary{Header: report.Header{Time: setup.Timebase()}, Fields: map[string]any{}}, seen: map[spec.Ticks]bool{}}
-	var err error
-	switch s := setup.(type) {
-	case *scenario.Countup:
-		err = r.tuneCountup(ctx, s, opts.Skew)
-	case *scenario.DSAAM:
-		if opts.Skew != 0 {
-			return nil, errors.New("--skew is for countup scenarios")
-		}
-		err = r.tuneBuffers(ctx, s, opts.Seed)
-	default:
-		err = errors.New("this protocol has nothing to tune")
+// NewResult returns an inconclusive result with a set-up of a protocol, and no reasons yet.
+func NewResult(protocol string, tuned setups.Setup) *Result {
+	return &Result{
+		Summary: report.Summary{
+			Header: report.Header{Model: protocol, Time: tuned.Timebase()},
+			Fields: map[string]any{},
+		},
+		Setup:    tuned,
+		examined: map[spec.Ticks]bool{},
 	}
-	if err != nil {
-		return nil, err
-	}
-	if r.Verdict == spec.Holds {
-		r.Word = "tuned"
-	}
-	var object any
-	err = yaml.Unmarshal([]byte(r.Setup.YAML()), &object)
-	if err == nil {
-		var text []byte
-		text, err = json.Marshal(object)
-		r.Fields["scenario"] = json.RawMessage(text)
-	}
-	return r, err
 }
 
-func (r *Result) warnf(format string, args ...any) {
+// Succeed says that the set-up meets its aim.
+func (r *Result) Succeed() {
+	r.Verdict = spec.Holds
+	r.Word = "tuned"
+}
+
+// Warnf adds a warning, unless there are many already.
+func (r *Result) Warnf(format string, args ...any) {
 	const mostWarnings = 20
-	if warnings, _ := r.Fields["warnings"].([]string); len(warnings) < mostWarnings {
-		text := fmt.Sprintf(format, args...)
-		r.Fields["warnings"], r.Lines = append(warnings, text), append(r.Lines, "warning: "+text)
+	if len(r.warnings) == mostWarnings {
+		return
 	}
+	text := fmt.Sprintf(format, args...)
+	r.warnings = append(r.warnings, text)
+	r.Fields["warnings"] = r.warnings
+	r.Lines = append(r.Lines, "warning: "+text)
 }
 
 // WriteText writes a scenario file, with the reasons as its comments.
 func (r *Result) WriteText(w io.Writer, style report.Style) error {
-	var reasons, file strings.Builder
-	_ = r.Summary.WriteText(&reasons, style)
+	var reasons strings.Builder
+	if err := r.Summary.WriteText(&reasons, style); err != nil {
+		return err
+	}
+	var file strings.Builder
 	for line := range strings.Lines(reasons.String()) {
 		file.WriteString(strings.TrimRight("# "+line, " \n") + "\n")
 	}
-	_, err := io.WriteString(w, file.String()+r.Setup.YAML())
+	file.WriteString(r.Setup.YAML())
+	_, err := io.WriteString(w, file.String())
 	return err
+}
+
+// WriteJSON writes the reasons as one object, with the scenario in its field "scenario".
+func (r *Result) WriteJSON(w io.Writer) error {
+	var object any
+	if err := yaml.Unmarshal([]byte(r.Setup.YAML()), &object); err != nil {
+		return err
+	}
+	scenario, err := json.Marshal(object)
+	if err != nil {
+		return err
+	}
+	r.Fields["scenario"] = json.RawMessage(scenario)
+	return r.Summary.WriteJSON(w)
 }

@@ -33,7 +33,7 @@ var extends = regexp.MustCompile(`EXTENDS (\w+)`)
 func newExport(t *testing.T, name string, source []byte) export {
 	read := must.Get(scenario.Read(name, bytes.NewReader(source)))
 	s := must.Get(protocols.Open(read))
-	files := must.Get(s.Export("tla"))
+	files := must.Get(protocols.Export(read, "tla"))
 	checked := must.Get(s.Check(t.Context(), subject.Request{Engine: "exhaustive"}))
 	return export{
 		name:   name,

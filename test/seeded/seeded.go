@@ -24,7 +24,8 @@ var givenFlags = sync.OnceValue(func() map[string]bool {
 // The settings of rapid are process-wide, so the test must not be parallel.
 func Check(t *testing.T, cases int, property func(*rapid.T)) {
 	t.Helper()
-	for name, value := range map[string]string{"rapid.seed": "1", "rapid.checks": strconv.Itoa(cases), "rapid.nofailfile": "true"} {
+	defaults := map[string]string{"rapid.seed": "1", "rapid.checks": strconv.Itoa(cases), "rapid.nofailfile": "true"}
+	for name, value := range defaults {
 		if givenFlags()[name] {
 			continue
 		}
