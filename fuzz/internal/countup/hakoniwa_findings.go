@@ -138,7 +138,7 @@ func (l *assetLog) tracedSetup() *setups.Countup {
 }
 
 // retrace returns ticks that the model allows up to the offence, and then the one that it does not.
-// The rows are gone by now, so these are of any run that gets there. It returns nil if none does.
+// The rows are not kept, so these are of any run that gets there. It returns nil if none does.
 func (l *assetLog) retrace() []wire.Call {
 	o := l.offence
 	goal := row{core: o.offending.core, asset: o.previous.asset}

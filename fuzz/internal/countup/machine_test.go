@@ -70,23 +70,29 @@ func TestCountupMachine(t *testing.T) {
 					must.Do(tree.Member(m.Name).Leave())
 				}
 			},
-			"": func(t *rapid.T) {
-				want, got := map[string]spec.Ticks{}, map[string]spec.Ticks{}
-				state := tree.State()
-				for i, clock := range clocks {
-					if clock != model.Absent {
-						want[setup.Members[i].Name] = clock
-					}
-				}
-				for i, clock := range state.Clocks {
-					got[state.Setup.Members[i].Name] = clock
-				}
-				if diff := cmp.Diff(want, got); diff != "" {
-					t.Fatal(diff)
-				}
-			},
+			"": func(t *rapid.T) { requireSameClocks(t, setup, clocks, tree) },
 		})
 	})
+}
+
+// requireSameClocks compares the members that are present, by name.
+func requireSameClocks(t *rapid.T, setup *setups.Countup, clocks model.Clocks, tree *impl.Tree) {
+	want := map[string]spec.Ticks{}
+	for i, clock := range clocks {
+		if clock != model.Absent {
+			want[setup.Members[i].Name] = clock
+		}
+	}
+
+	got := map[string]spec.Ticks{}
+	state := tree.State()
+	for i, clock := range state.Clocks {
+		got[state.Setup.Members[i].Name] = clock
+	}
+
+	if diff := cmp.Diff(want, got); diff != "" {
+		t.Fatal(diff)
+	}
 }
 
 func TestAnUndecidedHistoryIsNotPassed(t *testing.T) {
