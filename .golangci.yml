@@ -9,6 +9,7 @@ linters:
     - gocognit
     - gocritic
     - intrange
+    - lll
     - makezero
     - misspell
     - modernize
@@ -21,7 +22,10 @@ linters:
     - wastedassign
   settings:
     gocognit:
-      min-complexity: 45
+      min-complexity: 30
+    lll:
+      line-length: 120
+      tab-width: 4
   exclusions:
     presets: [std-error-handling]
     rules:

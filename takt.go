@@ -1,6 +1,3 @@
-// Package takt gives a model of your own the commands, reports and pages of the
-// takt program. To define a model, see package [spec]. To check one from Go code,
-// such as a test, see package check.
 package takt
 
 import (
@@ -20,7 +17,8 @@ import (
 // trace.json" or "explore", on m, and exits with takt's statuses. The name appears
 // in help, reports and traces.
 func Main[S any](name string, m spec.Model[S]) {
-	MainWith(name, flag.NewFlagSet(name, flag.ContinueOnError), func() (spec.Model[S], error) { return m, nil })
+	noSettings := flag.NewFlagSet(name, flag.ContinueOnError)
+	MainWith(name, noSettings, func() (spec.Model[S], error) { return m, nil })
 }
 
 // MainWith is [Main] for a model with settings. They become flags of the commands
@@ -33,12 +31,20 @@ func MainWith[S any](name string, settings *flag.FlagSet, build func() (spec.Mod
 		if err != nil {
 			return nil, err
 		}
-		var summary []string
-		settings.VisitAll(func(f *flag.Flag) { summary = append(summary, f.Name+" "+f.Value.String()) })
-		origin := tracefile.Origin{Model: name, Scenario: source.SavedSettings()}
-		return subject.New(subject.Definition[S]{Model: m, Origin: origin, Summary: strings.Join(summary, ", ")})
+		return subject.New(subject.Definition[S]{
+			Model:   m,
+			Origin:  tracefile.Origin{Model: name, Scenario: source.SavedSettings()},
+			Summary: describeSettings(settings),
+		})
 	}
 	cli.Main(source)
+}
+
+// describeSettings lists the settings with their values, for the first line of a report.
+func describeSettings(settings *flag.FlagSet) string {
+	var parts []string
+	settings.VisitAll(func(f *flag.Flag) { parts = append(parts, f.Name+" "+f.Value.String()) })
+	return strings.Join(parts, ", ")
 }
 
 // Choice defines a setting that is one of these options, by default the first.
@@ -48,6 +54,7 @@ func Choice(settings *flag.FlagSet, name, usage string, options ...string) *stri
 	return &c.value
 }
 
+// choice is a [flag.Value]. The explorer shows its Choices as a menu.
 type choice struct {
 	value   string
 	options []string
