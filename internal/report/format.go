@@ -28,7 +28,10 @@ func formatValue(style Style, base spec.Timebase, value any) string {
 
 // Number formats a count, of any integer type or a *big.Int, with its thousands grouped.
 func Number(count any) string {
-	digits := fmt.Sprint(count)
+	digits, isNegative := strings.CutPrefix(fmt.Sprint(count), "-")
+	if isNegative {
+		return "-" + Number(digits)
+	}
 	for i := len(digits) - 3; i > 0; i -= 3 {
 		digits = digits[:i] + "," + digits[i:]
 	}
