@@ -19,25 +19,54 @@ type countupAction = spec.Action[model.Clocks]
 const soundTree = `{protocol: countup, core: {step: 2, max_delay: 4, assets: [{name: a, step: 1}, {name: b, step: 3}],
   federates: [{name: site, step: 1, max_delay: 3, assets: [{name: arm, step: 2}]}]}}`
 
-func TestSearchesCatchBrokenCountupRules(t *testing.T) {
-	guard := func(member int, holds func(c model.Clocks) bool) func([]countupAction) {
-		return func(actions []countupAction) {
-			actions[member].Guard = func(c *model.Clocks) bool { return holds(*c) }
-		}
+// withGuard returns an edit that replaces the guard of a member.
+func withGuard(member int, holds func(c model.Clocks) bool) func([]countupAction) {
+	return func(actions []countupAction) {
+		actions[member].Guard = func(c *model.Clocks) bool { return holds(*c) }
 	}
-	for name, broken := range map[string]struct {
-		edit     func([]countupAction)
-		property string
-	}{
-		"the core allows one tick too many": {guard(0, func(c model.Clocks) bool { return c[0]+2-min(c[1], c[2], c[3]) <= 5 }), "b.3"},
-		"the core forgets an asset":         {guard(0, func(c model.Clocks) bool { return c[0]+2-min(c[1], c[3]) <= 4 }), "c.5"},
-		"the core allows one tick too few":  {guard(0, func(c model.Clocks) bool { return c[0]+2-min(c[1], c[2], c[3]) < 4 }), "deadlock-free"},
-		"an asset forgets to add its step":  {guard(2, func(c model.Clocks) bool { return c[2] < c[0] }), "a.3"},
-		"a federate ignores its members":    {guard(3, func(c model.Clocks) bool { return c[3]+1 <= c[0] }), "c.3"},
-		"a federate ignores its parent":     {guard(3, func(c model.Clocks) bool { return c[3]+1-c[4] <= 3 }), "tier-bound"},
-		"an asset never runs":               {guard(4, func(model.Clocks) bool { return false }), "progress"},
-		"an asset oversteps":                {func(a []countupAction) { a[2].Effect = func(c *model.Clocks) { (*c)[2] += 5 } }, "a.3"},
-	} {
+}
+
+// brokenRules are edits of the actions of soundTree, each with a property that it violates.
+var brokenRules = map[string]struct {
+	edit     func([]countupAction)
+	property string
+}{
+	"the core allows one tick too many": {
+		edit:     withGuard(0, func(c model.Clocks) bool { return c[0]+2-min(c[1], c[2], c[3]) <= 5 }),
+		property: "b.3",
+	},
+	"the core forgets an asset": {
+		edit:     withGuard(0, func(c model.Clocks) bool { return c[0]+2-min(c[1], c[3]) <= 4 }),
+		property: "c.5",
+	},
+	"the core allows one tick too few": {
+		edit:     withGuard(0, func(c model.Clocks) bool { return c[0]+2-min(c[1], c[2], c[3]) < 4 }),
+		property: "deadlock-free",
+	},
+	"an asset forgets to add its step": {
+		edit:     withGuard(2, func(c model.Clocks) bool { return c[2] < c[0] }),
+		property: "a.3",
+	},
+	"a federate ignores its members": {
+		edit:     withGuard(3, func(c model.Clocks) bool { return c[3]+1 <= c[0] }),
+		property: "c.3",
+	},
+	"a federate ignores its parent": {
+		edit:     withGuard(3, func(c model.Clocks) bool { return c[3]+1-c[4] <= 3 }),
+		property: "tier-bound",
+	},
+	"an asset never runs": {
+		edit:     withGuard(4, func(model.Clocks) bool { return false }),
+		property: "progress",
+	},
+	"an asset oversteps": {
+		edit:     func(a []countupAction) { a[2].Effect = func(c *model.Clocks) { (*c)[2] += 5 } },
+		property: "a.3",
+	},
+}
+
+func TestSearchesCatchBrokenCountupRules(t *testing.T) {
+	for name, broken := range brokenRules {
 		d := must.Get(define(checks.Parse(soundTree).Setup.(*setups.Countup)))
 		if got := checks.Decide(t, must.Get(subject.New(d)), "exhaustive").Result.Verdict(); got != spec.Holds {
 			t.Fatalf("the sound tree is %v", got)
@@ -76,7 +105,8 @@ func TestProofCatchesTheShippedGuard(t *testing.T) {
 }
 
 func TestProofRefusesATraceThatTheModelCannotFollow(t *testing.T) {
-	d := must.Get(define(checks.Parse(strings.Replace(soundTree, "max_delay: 4", "max_delay: 3", 1)).Setup.(*setups.Countup)))
+	hanging := strings.Replace(soundTree, "max_delay: 4", "max_delay: 3", 1)
+	d := must.Get(define(checks.Parse(hanging).Setup.(*setups.Countup)))
 	d.Model.Actions[0].Guard = func(*model.Clocks) bool { return true }
 	_, err := must.Get(subject.New(d)).Check(t.Context(), subject.Request{Engine: "proof"})
 	if err == nil || !strings.Contains(err.Error(), "a theorem and the model disagree") {

@@ -16,14 +16,29 @@ import (
 
 // Each test here confirms, by search, one entry of docs/findings.md.
 
+// pairClaim says whether a finding is true of one pair: a core with step c and max_delay d, and an
+// asset with step s. The greatest common divisor of the steps is g.
+type pairClaim func(c, s, g, d spec.Ticks, live bool, r *spec.Result) bool
+
+// pairOf returns the set-up of one core and one asset.
+func pairOf(coreStep, assetStep, maxDelay spec.Ticks) *setups.Countup {
+	return &setups.Countup{Members: []setups.Member{
+		{Name: "core", Step: coreStep, MaxDelay: maxDelay, Parent: -1},
+		{Name: "a", Step: assetStep},
+	}}
+}
+
 // eachPair searches every set-up of one core and one asset with small times.
-func eachPair(t *testing.T, guard setups.Guard, advance setups.Advance, visit func(c, s, g, d spec.Ticks, live bool, r *spec.Result) bool) {
+func eachPair(t *testing.T, guard setups.Guard, advance setups.Advance, claim pairClaim) {
 	for c := spec.Ticks(1); c <= 8; c++ {
 		for s := spec.Ticks(1); s <= 8; s++ {
 			for d := spec.Ticks(1); d <= 17; d++ {
-				members := []setups.Member{{Name: "core", Step: c, MaxDelay: d, Parent: -1}, {Name: "a", Step: s}}
-				r := checks.Decide(t, open.Setup(&setups.Countup{Guard: guard, Advance: advance, Members: members}), "exhaustive").Result
-				if !visit(c, s, c.GCD(s), d, r.Finding("deadlock-free").Status == spec.Holds, r) {
+				setup := pairOf(c, s, d)
+				setup.Guard = guard
+				setup.Advance = advance
+				r := checks.Decide(t, open.Setup(setup), "exhaustive").Result
+				live := r.Finding("deadlock-free").Status == spec.Holds
+				if !claim(c, s, c.GCD(s), d, live, r) {
 					t.Fatalf("not so for c = %d, s = %d, D = %d", c, s, d)
 				}
 			}
@@ -70,7 +85,11 @@ func TestDeadlockDoesNotDependOnTheSchedule(t *testing.T) {
 		opts := check.Options{Seed: seed, Walks: 3, Depth: 1000}
 		got := must.Get(s.Check(t.Context(), subject.Request{Engine: "random", Options: opts}))
 		for i, f := range got.Result.Findings {
-			if a, b := got.Claims[i].Story, want.Claims[i].Story; f.Name == "deadlock-free" && fmt.Sprint(a.Steps, a.Waits) != fmt.Sprint(b.Steps, b.Waits) {
+			if f.Name != "deadlock-free" {
+				continue
+			}
+			a, b := got.Claims[i].Story, want.Claims[i].Story
+			if fmt.Sprint(a.Steps, a.Waits) != fmt.Sprint(b.Steps, b.Waits) {
 				t.Errorf("seed %d ends in %v, not %v", seed, a.Waits, b.Waits)
 			}
 		}
@@ -78,6 +97,11 @@ func TestDeadlockDoesNotDependOnTheSchedule(t *testing.T) {
 }
 
 func TestRoundedRatesHangLateAndTheReportFitsAScreen(t *testing.T) {
+	phrases := []string{
+		"hangs at 222.254445 s, after 20,002 steps",
+		"222254445 + 16667 - 222231111 = 40001 > 40000 us",
+		"49999 us",
+	}
 	for _, engine := range []string{"auto", "exhaustive", "reduced"} {
 		var text strings.Builder
 		if err := checks.Decide(t, open.Example("rounded-60hz"), engine).WriteText(&text, report.Style{}); err != nil {
@@ -87,7 +111,7 @@ func TestRoundedRatesHangLateAndTheReportFitsAScreen(t *testing.T) {
 		for line := range strings.Lines(text.String()) {
 			rows += 1 + max(len([]rune(line))-2, 0)/80
 		}
-		for _, want := range []string{"hangs at 222.254445 s, after 20,002 steps", "222254445 + 16667 - 222231111 = 40001 > 40000 us", "49999 us"} {
+		for _, want := range phrases {
 			if !strings.Contains(text.String(), want) || rows >= 24 {
 				t.Errorf("%s: want %q in under 24 rows of 80 columns, got %d:\n%s", engine, want, rows, &text)
 			}

@@ -25,20 +25,24 @@ func TestDelayedLinksChangeNoVerdict(t *testing.T) {
 		delayed := must.Get(check.Exhaustive(t.Context(), must.Get(model.NewLinked(setup)), check.Options{Workers: 1}))
 		for i, f := range instant.Findings {
 			tally.Add(f.Name, f.Status)
-			if delayed.Findings[i].Status != f.Status || f.Status == spec.Inconclusive {
-				t.Fatalf("%s is %s, but with delays %s:\n%s", f.Name, f.Status, delayed.Findings[i].Status, setup.YAML())
+			withDelays := delayed.Findings[i].Status
+			if withDelays != f.Status || f.Status == spec.Inconclusive {
+				t.Fatalf("%s is %s, but with delays %s:\n%s", f.Name, f.Status, withDelays, setup.YAML())
 			}
 		}
 		if delayed.Readings[0].Value != instant.Readings[0].Value {
 			t.Fatalf("the largest lags differ:\n%s", setup.YAML())
 		}
 	})
-	tally.Require(t, "c.3 holds", "c.3 violated", "tier-bound holds", "tier-bound violated", "deadlock-free holds", "deadlock-free violated")
+	tally.Require(t, "c.3 holds", "c.3 violated")
+	tally.Require(t, "tier-bound holds", "tier-bound violated")
+	tally.Require(t, "deadlock-free holds", "deadlock-free violated")
 }
 
 // These are the two things that the runtime must do.
 func TestLinksNeedTheHighestUpdateAndRepetition(t *testing.T) {
-	setup := checks.Parse("{protocol: countup, core: {step: 1, max_delay: 2, assets: [{name: a, step: 1}]}}").Setup.(*setups.Countup)
+	const pair = "{protocol: countup, core: {step: 1, max_delay: 2, assets: [{name: a, step: 1}]}}"
+	setup := checks.Parse(pair).Setup.(*setups.Countup)
 	verdicts := func(m spec.Model[model.Linked]) [2]spec.Status {
 		r := must.Get(check.Exhaustive(t.Context(), m, check.Options{}))
 		return [2]spec.Status{r.Finding("c.3").Status, r.Finding("progress").Status}
@@ -51,7 +55,10 @@ func TestLinksNeedTheHighestUpdateAndRepetition(t *testing.T) {
 	})
 	unrepeated := must.Get(model.NewLinked(setup))
 	unrepeated.Actions[3].Guard = func(s *model.Linked) bool { return s.Up[1]+2 < s.Clocks[1] }
-	for name, m := range map[string]spec.Model[model.Linked]{"overwriting": overwriting, "the last two updates are lost": unrepeated} {
+	for name, m := range map[string]spec.Model[model.Linked]{
+		"overwriting":                   overwriting,
+		"the last two updates are lost": unrepeated,
+	} {
 		if got := verdicts(m); got != [2]spec.Status{spec.Holds, spec.Violated} {
 			t.Errorf("%s: c.3 and progress are %v", name, got)
 		}

@@ -56,7 +56,8 @@ func TestAHundredThousandAssetsAreDecidedByProof(t *testing.T) {
 	for _, f := range fleets {
 		s := open.Text(fleet(f.options, f.maxDelay))
 		c := checks.Decide(t, s, "auto")
-		if !strings.HasPrefix(c.Summary, "1,111 cores and 100,000 assets in 5 tiers") || c.Result.Engine != "proof" || c.Result.Verdict() != f.verdict {
+		isWhole := strings.HasPrefix(c.Summary, "1,111 cores and 100,000 assets in 5 tiers")
+		if !isWhole || c.Result.Engine != "proof" || c.Result.Verdict() != f.verdict {
 			t.Errorf("%s: %s: %v by %s", f.name, c.Summary, c.Result.Verdict(), c.Result.Engine)
 		}
 		if f.name == "hangs" {
@@ -90,7 +91,8 @@ func TestALateHangIsAScheduleThatReplays(t *testing.T) {
 }
 
 func TestAHangBeyondAnyClockIsStillAViolation(t *testing.T) {
-	s := open.Text("{protocol: countup, core: {step: 1000000000007, max_delay: 2000000000015, assets: [{step: 1000000000010}]}}")
+	s := open.Text(`{protocol: countup,
+	  core: {step: 1000000000007, max_delay: 2000000000015, assets: [{step: 1000000000010}]}}`)
 	f := checks.Decide(t, s, "proof").Result.Finding("deadlock-free")
 	if f.Status != spec.Violated || f.Trace != nil || !strings.Contains(f.Reason, "core and asset-1 block each other") {
 		t.Errorf("got %+v", f)
@@ -102,15 +104,18 @@ func TestProofLeavesOpenWhatItsBudgetDoesNotReach(t *testing.T) {
 	  {step: 1, max_delay: 1, assets: [{step: 1}]},
 	  {step: 3, max_delay: 1, federates: [{step: 1, max_delay: 3, assets: [{step: 3}]}]}]}}`
 	for delay, want := range map[int]spec.Status{60: spec.Violated, 6_000_000: spec.Inconclusive} {
-		if got := checks.Decide(t, open.Text(fmt.Sprintf(tree, delay)), "proof").Result.Finding("c.5").Status; got != want {
+		r := checks.Decide(t, open.Text(fmt.Sprintf(tree, delay)), "proof").Result
+		if got := r.Finding("c.5").Status; got != want {
 			t.Errorf("max_delay %d: c.5 is %v, want %v", delay, got, want)
 		}
 	}
 }
 
 func TestASearchKeepsAViolationWhoseTraceOverflows(t *testing.T) {
-	s := open.Text(fmt.Sprintf("{protocol: countup, core: {step: %d, max_delay: %d, assets: [{step: %d}]}}", 33<<54, 63<<54, 32<<54))
-	if f := checks.Decide(t, s, "exhaustive").Result.Finding("deadlock-free"); f.Status != spec.Violated || f.Trace != nil || !strings.Contains(f.Reason, "2^62") {
+	const pair = "{protocol: countup, core: {step: %d, max_delay: %d, assets: [{step: %d}]}}"
+	s := open.Text(fmt.Sprintf(pair, 33<<54, 63<<54, 32<<54))
+	f := checks.Decide(t, s, "exhaustive").Result.Finding("deadlock-free")
+	if f.Status != spec.Violated || f.Trace != nil || !strings.Contains(f.Reason, "2^62") {
 		t.Errorf("got %+v", f)
 	}
 }
@@ -120,7 +125,9 @@ func TestAMemoryLimitIsReachedAlikeByAnyNumberOfWorkers(t *testing.T) {
 	  federates: [{step: 1, max_delay: 100, assets: [{step: 1, count: 600}]}]}}`)
 	counts := map[int64]bool{}
 	for workers := range 8 {
-		counts[must.Get(s.Check(t.Context(), subject.Request{Engine: "exhaustive", Options: check.Options{Workers: workers, Memory: 1 << 20}})).Result.States] = true
+		opts := check.Options{Workers: workers, Memory: 1 << 20}
+		c := must.Get(s.Check(t.Context(), subject.Request{Engine: "exhaustive", Options: opts}))
+		counts[c.Result.States] = true
 	}
 	if len(counts) != 1 {
 		t.Errorf("the counts of states are %v", counts)

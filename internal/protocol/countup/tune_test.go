@@ -63,16 +63,14 @@ func TestFittedStepsKeepTheSkew(t *testing.T) {
 func TestNoStepsThatFitAreNearer(t *testing.T) {
 	seeded.Check(t, 100, func(t *rapid.T) {
 		draw := func(name string) spec.Ticks { return spec.Ticks(rapid.IntRange(1, 12).Draw(t, name)) }
-		pair := func(c, s, delay spec.Ticks) *setups.Countup {
-			return &setups.Countup{Members: []setups.Member{{Name: "core", Step: c, MaxDelay: delay, Parent: -1}, {Name: "a", Step: s}}}
-		}
 		c, s, skew := draw("core"), draw("asset"), draw("skew")
 		distance := func(m []setups.Member) float64 {
 			return math.Abs(math.Log(float64(m[0].Step)/float64(c))) + math.Abs(math.Log(float64(m[1].Step)/float64(s)))
 		}
-		setup, _ := tuned(t, pair(c, s, 1), skew)
+		setup, _ := tuned(t, pairOf(c, s, 1), skew)
 		for i := range skew * skew {
-			if other := pair(1+i/skew, 1+i%skew, skew); distance(other.Members) < distance(setup.Members)-1e-9 && !hangs(t, other) {
+			other := pairOf(1+i/skew, 1+i%skew, skew)
+			if distance(other.Members) < distance(setup.Members)-1e-9 && !hangs(t, other) {
 				t.Fatalf("got\n%sbut this is nearer:\n%s", setup.YAML(), other.YAML())
 			}
 		}

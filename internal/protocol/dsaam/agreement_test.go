@@ -32,7 +32,9 @@ func genSystem(t *rapid.T, mostNodes, mostFlows int) *setups.DSAAM {
 		return slices.Index(setup.Nodes, name)
 	}
 	nodes := mostNodes - rapid.IntRange(0, mostNodes-2).Draw(t, "nodes")
-	kinds := rapid.SampledFrom([]setups.FlowKind{setups.Observation, setups.Observation, setups.State, setups.Observation, setups.Event})
+	kinds := rapid.SampledFrom([]setups.FlowKind{
+		setups.Observation, setups.Observation, setups.State, setups.Observation, setups.Event,
+	})
 	periods := rapid.SampledFrom([][]spec.Ticks{{2}, {4}, {3}, {6}, {1}, {2, 3}, {6, 4}, {5}, {5, 3}, {5, 4, 7}})
 	from, to := 0, 1
 	for f := range rapid.IntRange(2, mostFlows).Draw(t, "flows") {
@@ -49,8 +51,12 @@ func genSystem(t *rapid.T, mostNodes, mostFlows int) *setups.DSAAM {
 			to = (from + nodes - rapid.IntRange(1, nodes-1).Draw(t, "to")) % nodes
 		}
 		flow := setups.Flow{
-			Name: fmt.Sprint("f", f), Kind: kinds.Draw(t, "kind"), From: node(from), To: []int{node(to)},
-			Start: spec.Ticks((f + rapid.IntRange(0, 3).Draw(t, "start")) % 4), Buffer: 1 + rapid.IntRange(0, 4).Draw(t, "buffer")/4,
+			Name:   fmt.Sprint("f", f),
+			Kind:   kinds.Draw(t, "kind"),
+			From:   node(from),
+			To:     []int{node(to)},
+			Start:  spec.Ticks((f + rapid.IntRange(0, 3).Draw(t, "start")) % 4),
+			Buffer: 1 + rapid.IntRange(0, 4).Draw(t, "buffer")/4,
 		}
 		if other := (to + 1) % nodes; other != from && rapid.IntRange(0, 5).Draw(t, "second sink") == 5 {
 			flow.To = append(flow.To, node(other))
@@ -107,12 +113,16 @@ func TestStaticCircuitAnalysisMatchesSearch(t *testing.T) {
 		setup := genSystem(t, 3, 4)
 		m := must.Get(model.New(setup))
 		circuits := must.Get(theorem.DSAAM(setup)).Circuits
-		if hangs := searchSmall(t, m).Finding("progress").Status == spec.Violated; hangs != (len(circuits) > 0) {
+		hangs := searchSmall(t, m).Finding("progress").Status == spec.Violated
+		if hangs != (len(circuits) > 0) {
 			t.Fatalf("the analysis names %v, but the search says hangs: %v", circuits, hangs)
-		} else if !hangs {
+		}
+		if !hangs {
 			return
 		}
-		first, sys := circuits[0], must.Get(spec.Compile(m))
+
+		first := circuits[0]
+		sys := must.Get(spec.Compile(m))
 		waitsAt := func(s *model.State, n int) spec.Ticks {
 			if node := s.Nodes[n]; node.Vertex == model.Co {
 				return s.Inputs[node.M].T
@@ -128,7 +138,12 @@ func TestStaticCircuitAnalysisMatchesSearch(t *testing.T) {
 		}, {
 			Name: "then", Kind: spec.Sometimes,
 			Holds: func(s *model.State) bool {
-				return !slices.ContainsFunc(first.Nodes, func(n int) bool { return !slices.Contains(sys.Stuck(s), n) || waitsAt(s, n) != first.Time })
+				for _, n := range first.Nodes {
+					if !slices.Contains(sys.Stuck(s), n) || waitsAt(s, n) != first.Time {
+						return false
+					}
+				}
+				return true
 			},
 		}}
 		m.Packing.Ranges[len(m.Packing.Ranges)-1].Max = int64(first.Time) + 40
@@ -163,7 +178,8 @@ func withAbsoluteTime(p *spec.Packing[model.State]) *spec.Packing[model.State] {
 func TestFollowingTheAdviceCuresEveryCircuit(t *testing.T) {
 	seeded.Check(t, 500, func(t *rapid.T) {
 		setup := genSystem(t, 5, 12)
-		c := must.Get(open.Setup(setup).Check(t.Context(), subject.Request{Engine: "proof", Only: []string{"progress"}}))
+		request := subject.Request{Engine: "proof", Only: []string{"progress"}}
+		c := must.Get(open.Setup(setup).Check(t.Context(), request))
 		for _, advice := range c.Claims[0].Advice {
 			flow := &setup.Flows[slices.IndexFunc(setup.Flows, func(f setups.Flow) bool { return f.Name == advice.Of })]
 			if advice.Key == "kind" {

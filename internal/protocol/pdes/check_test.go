@@ -34,7 +34,8 @@ func TestPDESExamples(t *testing.T) {
 	}
 }
 
-// An event can overtake nothing here, since the LP goes to the leader. It is lost because its link was never cleared.
+// An event can overtake nothing here, since the LP goes to the leader. It is lost because its link
+// was never cleared.
 func TestThePrintedHandshakeDoesNotClearTheLinksBetweenFollowers(t *testing.T) {
 	printed := checks.ReadFile("examples/findings/printed-handshake.yaml")
 	source := strings.Replace(printed, "{lp: c, to: b}", "{lp: c, to: a}", 1)
@@ -55,7 +56,8 @@ func drawRelay(t *rapid.T) *setups.PDES {
 		n.Links = append(n.Links, l)
 	}
 	for i := range 2 {
-		n.Events = append(n.Events, setups.FirstEvent{LP: n.Links[i].From, At: spec.Ticks(rapid.IntRange(0, 1).Draw(t, "at"))})
+		at := spec.Ticks(rapid.IntRange(0, 1).Draw(t, "at"))
+		n.Events = append(n.Events, setups.FirstEvent{LP: n.Links[i].From, At: at})
 	}
 	return &setups.PDES{Until: 4, Relay: n}
 }
@@ -85,9 +87,12 @@ func TestOnlyACycleWithoutLookaheadHangsTheConservativeProtocol(t *testing.T) {
 		setup.Kernel = setups.Conservative
 		r := checks.Decide(t, open.Setup(setup), "exhaustive").Result
 		checks.RequireDecided(t, r)
-		cycles, violated := lookaheadCycles(setup.Relay), checks.Violated(r)
-		startsOnOne := slices.ContainsFunc(setup.Relay.Events, func(e setups.FirstEvent) bool { return slices.Contains(cycles, e.LP) })
-		if hangs := violated == "deadlock-free progress"; (violated != "" && !hangs) || (hangs && cycles == nil) || (startsOnOne && !hangs) {
+		cycles := lookaheadCycles(setup.Relay)
+		isOnACycle := func(e setups.FirstEvent) bool { return slices.Contains(cycles, e.LP) }
+		startsOnOne := slices.ContainsFunc(setup.Relay.Events, isOnACycle)
+		violated := checks.Violated(r)
+		hangs := violated == "deadlock-free progress"
+		if (violated != "" && !hangs) || (hangs && cycles == nil) || (startsOnOne && !hangs) {
 			t.Fatalf("%s violates %q", setup.YAML(), violated)
 		}
 		tally.Add("hangs", violated != "")
@@ -117,13 +122,15 @@ func TestTheMendedHandshakeLosesNothingAndEnds(t *testing.T) {
 		n := setup.Relay
 		n.Migration = &setups.Migration{}
 		for _, lp := range rapid.SliceOfNDistinct(rapid.IntRange(0, len(n.LPs)-1), 1, 3, rapid.ID).Draw(t, "movers") {
-			n.Migration.Moves = append(n.Migration.Moves, setups.Move{LP: lp, To: (lp + rapid.IntRange(1, len(n.LPs)-1).Draw(t, "by")) % len(n.LPs)})
+			by := rapid.IntRange(1, len(n.LPs)-1).Draw(t, "by")
+			n.Migration.Moves = append(n.Migration.Moves, setups.Move{LP: lp, To: (lp + by) % len(n.LPs)})
 		}
 		if r := checks.Decide(t, open.Setup(setup), "exhaustive").Result; r.Verdict() != spec.Holds {
 			t.Fatalf("%s violates %q; %s", setup.YAML(), checks.Violated(r), r.Incomplete)
 		}
 		n.Migration.AsPrinted = true
-		tally.Add(fmt.Sprint(len(n.LPs), " as printed"), checks.Decide(t, open.Setup(setup), "exhaustive").Result.Verdict())
+		printed := checks.Decide(t, open.Setup(setup), "exhaustive").Result
+		tally.Add(fmt.Sprint(len(n.LPs), " as printed"), printed.Verdict())
 	})
 	tally.Require(t, "3 as printed violated", "2 as printed holds")
 	if tally["2 as printed violated"] > 0 {
