@@ -24,7 +24,8 @@ func TestTheCommandsAreAsRecorded(t *testing.T) {
 	for _, cmd := range root().Commands() {
 		lines = append(lines, "takt "+cmd.Use)
 		cmd.Flags().VisitAll(func(f *pflag.Flag) {
-			lines = append(lines, strings.TrimSpace(fmt.Sprintf("takt %s --%s %s %s", cmd.Name(), f.Name, f.Value.Type(), f.DefValue)))
+			line := fmt.Sprintf("takt %s --%s %s %s", cmd.Name(), f.Name, f.Value.Type(), f.DefValue)
+			lines = append(lines, strings.TrimSpace(line))
 		})
 	}
 	promise.Keep(t, "../../api/commands.txt", lines)
@@ -53,7 +54,8 @@ func TestCommandsAgreeInFlagsAndUsageErrors(t *testing.T) {
 	var manual strings.Builder
 	for _, cmd := range root().Commands() {
 		for _, args := range [][]string{{"--no-such-flag"}, {"a", "b", "c", "--no-such-flag"}} {
-			if output, status := takt("", append([]string{cmd.Name()}, args...)...); status != 2 || !strings.Contains(output, "usage: takt "+cmd.Name()) {
+			output, status := takt("", append([]string{cmd.Name()}, args...)...)
+			if status != 2 || !strings.Contains(output, "usage: takt "+cmd.Name()) {
 				t.Errorf("%s %v exits with %d: %s", cmd.Name(), args, status, output)
 			}
 		}
@@ -68,7 +70,8 @@ func TestCommandsAgreeInFlagsAndUsageErrors(t *testing.T) {
 			if known, met := types[f.Name]; met && known != f.Value.Type() {
 				t.Errorf("--%s is a %s in %s, and elsewhere a %s", f.Name, f.Value.Type(), cmd.Name(), known)
 			}
-			if types[f.Name] = f.Value.Type(); !strings.Contains(manual.String(), "--"+f.Name) {
+			types[f.Name] = f.Value.Type()
+			if !strings.Contains(manual.String(), "--"+f.Name) {
 				t.Errorf("the manual lacks %s --%s", cmd.Name(), f.Name)
 			}
 		})

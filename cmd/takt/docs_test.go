@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -60,8 +59,11 @@ func TestDocsShowWhatCommandsPrint(t *testing.T) {
 
 func TestTheTutorialCanBeFollowed(t *testing.T) {
 	text, err := os.ReadFile("../../docs/tutorial.md")
+	if err != nil {
+		t.Fatal(err)
+	}
 	dir := t.TempDir()
-	if err = errors.Join(err, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS("../../examples"))); err != nil {
+	if err := os.CopyFS(filepath.Join(dir, "examples"), os.DirFS("../../examples")); err != nil {
 		t.Fatal(err)
 	}
 	t.Chdir(dir)
@@ -101,10 +103,11 @@ func TestDocsNameTestsThatExist(t *testing.T) {
 func TestDocsShowValidFilesAndLinks(t *testing.T) {
 	file := regexp.MustCompile("(?s)```(yaml\nprotocol|json\n{\n\"format\").*?```")
 	link := regexp.MustCompile(`\]\(([^):#]+)(#[^)]*)?\)`)
+	commandFor := map[string]string{"yaml": "check", "json": "replay"}
 	eachPage(t, func(path, text string) {
 		for _, block := range file.FindAllString(text, -1) {
 			language, body, _ := strings.Cut(strings.Trim(block, "`"), "\n")
-			if output, status := takt(body, map[string]string{"yaml": "check", "json": "replay"}[language], "-"); status > 1 {
+			if output, status := takt(body, commandFor[language], "-"); status > 1 {
 				t.Errorf("%s: %s", path, output)
 			}
 		}

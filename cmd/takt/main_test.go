@@ -42,7 +42,8 @@ func exits(ts *testscript.TestScript, _ bool, args []string) {
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
 		status, err = exit.ExitCode(), nil
 	}
-	if ts.Check(err); strconv.Itoa(status) != args[0] {
+	ts.Check(err)
+	if strconv.Itoa(status) != args[0] {
 		ts.Fatalf("exit status %d, want %s", status, args[0])
 	}
 }
@@ -60,7 +61,8 @@ func replace(ts *testscript.TestScript, _ bool, args []string) {
 func interrupt(t *testing.T, progress, stdin string, args ...string) (int, string) {
 	var stdout strings.Builder
 	cmd := exec.CommandContext(t.Context(), "takt", args...)
-	cmd.Stdin, cmd.Stdout = strings.NewReader(stdin), &stdout
+	cmd.Stdin = strings.NewReader(stdin)
+	cmd.Stdout = &stdout
 	stderr, err := cmd.StderrPipe()
 	if err != nil || cmd.Start() != nil {
 		t.Fatal("cannot start takt", err)
@@ -68,7 +70,8 @@ func interrupt(t *testing.T, progress, stdin string, args ...string) (int, strin
 	if line, _ := bufio.NewReader(stderr).ReadString('\n'); !strings.HasPrefix(line, progress) {
 		t.Errorf("the first progress line is %q", line)
 	}
-	_, _ = cmd.Process.Signal(os.Interrupt), cmd.Wait()
+	_ = cmd.Process.Signal(os.Interrupt)
+	_ = cmd.Wait()
 	return cmd.ProcessState.ExitCode(), stdout.String()
 }
 
@@ -78,7 +81,8 @@ func TestCtrlCEndsASearchAsInconclusive(t *testing.T) {
 	}
 	const huge = "{protocol: countup, core: {step: 1, max_delay: 100, assets: [{step: 1, count: 9}]}}"
 	status, stdout := interrupt(t, "searching: ", huge, "check", "-", "--engine", "exhaustive", "--workers", "1")
-	if covered := regexp.MustCompile(`inconclusive \(engine: exhaustive, [\d,]+ states.*\nleft open: interrupted`); status != 3 || !covered.MatchString(stdout) {
+	covered := regexp.MustCompile(`inconclusive \(engine: exhaustive, [\d,]+ states.*\nleft open: interrupted`)
+	if status != 3 || !covered.MatchString(stdout) {
 		t.Errorf("exit status %d:\n%s", status, stdout)
 	}
 }

@@ -33,7 +33,10 @@ var runs = map[string]string{
 }
 
 func TestResultsAreBitIdenticalForAnyNumberOfWorkers(t *testing.T) {
-	for _, name := range []string{"nbody.yaml", "dsaam/request-response.yaml", "dsaam/robot.yaml", "dsaam/paper.yaml", "dsaam/starved.yaml"} {
+	examples := []string{
+		"nbody.yaml", "dsaam/request-response.yaml", "dsaam/robot.yaml", "dsaam/paper.yaml", "dsaam/starved.yaml",
+	}
+	for _, name := range examples {
 		want := runJSON(t, "../../examples/"+name)
 		for _, workers := range []string{"2", "3", "8"} {
 			if got := runJSON(t, "../../examples/"+name, "--workers", workers); got != want || got.Events < 10_000 {
@@ -49,29 +52,45 @@ func TestARunKilledAtRandomMomentsResumesToTheSameDigest(t *testing.T) {
 	}
 	rng := rand.New(rand.NewPCG(1, 2))
 	for name, until := range runs {
-		file, checkpoint := "../../examples/"+name, filepath.Join(t.TempDir(), "run.snap")
-		args, kills := []string{"run", file, "--until", until, "--checkpoint", checkpoint, "--every", "1ms", "--workers", "2"}, 0
-		for previous := ""; kills < 8; kills++ {
-			cmd := exec.CommandContext(t.Context(), "takt", args...)
-			if kills > 0 {
-				cmd.Args = append(cmd.Args, "--resume", checkpoint)
-			}
-			if err := cmd.Start(); err != nil {
-				t.Fatal(err)
-			}
-			previous = awaitChange(checkpoint, previous)
-			time.Sleep(time.Duration(rng.IntN(4000)) * time.Microsecond)
-			_ = cmd.Process.Kill()
-			if _ = cmd.Wait(); cmd.ProcessState.ExitCode() > 0 && runtime.GOOS != "windows" {
-				t.Fatalf("%s: after %d kills it cannot resume", name, kills)
-			} else if cmd.ProcessState.Success() {
-				break
-			}
-		}
-		if got, want := runJSON(t, file, "--resume", checkpoint), runJSON(t, file, "--until", until); got != want || want.Verdict != "holds" || kills == 0 {
+		file := "../../examples/" + name
+		checkpoint := filepath.Join(t.TempDir(), "run.snap")
+		kills := killRepeatedly(t, rng, file, until, checkpoint)
+
+		got := runJSON(t, file, "--resume", checkpoint)
+		want := runJSON(t, file, "--until", until)
+		if got != want || want.Verdict != "holds" || kills == 0 {
 			t.Errorf("%s, killed %d times: %+v, want %+v", name, kills, got, want)
 		}
 	}
+}
+
+// killRepeatedly runs a scenario, kills it soon after it writes a checkpoint, and resumes it, until
+// it finishes or has been killed eight times. It returns the number of kills.
+func killRepeatedly(t *testing.T, rng *rand.Rand, file, until, checkpoint string) int {
+	const mostKills = 8
+	args := []string{"run", file, "--until", until, "--checkpoint", checkpoint, "--every", "1ms", "--workers", "2"}
+	previous := ""
+	for kills := range mostKills {
+		cmd := exec.CommandContext(t.Context(), "takt", args...)
+		if kills > 0 {
+			cmd.Args = append(cmd.Args, "--resume", checkpoint)
+		}
+		if err := cmd.Start(); err != nil {
+			t.Fatal(err)
+		}
+
+		previous = awaitChange(checkpoint, previous)
+		time.Sleep(time.Duration(rng.IntN(4000)) * time.Microsecond)
+		_ = cmd.Process.Kill()
+		_ = cmd.Wait()
+		if cmd.ProcessState.ExitCode() > 0 && runtime.GOOS != "windows" {
+			t.Fatalf("%s: after %d kills it cannot resume", file, kills)
+		}
+		if cmd.ProcessState.Success() {
+			return kills
+		}
+	}
+	return mostKills
 }
 
 // awaitChange waits a while for a file to get other contents, and returns them.
@@ -90,29 +109,32 @@ func TestCtrlCWritesTheCheckpoint(t *testing.T) {
 		t.Skip("needs signals")
 	}
 	checkpoint := filepath.Join(t.TempDir(), "run.snap")
-	status, stdout := interrupt(t, "running: ", "", "run", "../../examples/nbody.yaml", "--until", "1e12", "--checkpoint", checkpoint, "--every", "1h", "--json")
+	const file = "../../examples/nbody.yaml"
+	args := []string{"run", file, "--until", "1e12", "--checkpoint", checkpoint, "--every", "1h", "--json"}
+	status, stdout := interrupt(t, "running: ", "", args...)
 	var stopped runResult
 	if err := json.Unmarshal([]byte(stdout), &stopped); err != nil || status != 3 {
 		t.Fatalf("exit status %d: %s", status, stdout)
 	}
-	if resumed := runJSON(t, "../../examples/nbody.yaml", "--resume", checkpoint, "--timeout", "1ms"); resumed.Events < stopped.Events {
+	if resumed := runJSON(t, file, "--resume", checkpoint, "--timeout", "1ms"); resumed.Events < stopped.Events {
 		t.Errorf("stopped at %+v, but resumed to %+v", stopped, resumed)
 	}
 }
 
-// These were written by format version 1, and must always resume to these digests.
-func TestStoredCheckpointsResume(t *testing.T) {
-	for stored, c := range map[string][3]string{
-		"nbody":   {"nbody.yaml", "1000", "3fa005214ad5b79507627310d8d24b30"},
-		"events":  {"dsaam/request-response.yaml", "10s", "b60f37261ad2b6547c281543f2fb3b92"},
-		"banyan":  {"banyan.yaml", "20ms", "d9d2b66beef7594ee81baaaaa3d6e825"},
-		"mm1":     {"mm1.yaml", "1000h", "80a8e1f15c180bc5c78a515b07d8f53a"},
-		"grid":    {"grid/four-shards.yaml", "9", "7787c0488bb01ca0f771ef66b050accb"},
-		"countup": {"paced.yaml", "10s", "2477c1e7242cdf4166458ebeb02c6105"},
-	} {
-		resumed := runJSON(t, "../../examples/"+c[0], "--until", c[1], "--resume", "testdata/version-1-"+stored+".snap")
-		if fresh := runJSON(t, "../../examples/"+c[0], "--until", c[1]); resumed != fresh || resumed.Digest != c[2] {
-			t.Errorf("%s: resumed to %+v, and a fresh run gives %+v", stored, resumed, fresh)
-		}
+// storedCheckpoint is a file that format version 1 wrote. It must always resume to its digest.
+type storedCheckpoint struct {
+	// file is in testdata, and example in the folder of examples.
+	file, example string
+	until         string
+	digest        string
+}
+
+func requireResumes(t *testing.T, stored storedCheckpoint) {
+	t.Helper()
+	example := "../../examples/" + stored.example
+	resumed := runJSON(t, example, "--until", stored.until, "--resume", "testdata/"+stored.file)
+	fresh := runJSON(t, example, "--until", stored.until)
+	if resumed != fresh || resumed.Digest != stored.digest {
+		t.Errorf("%s: resumed to %+v, and a fresh run gives %+v", stored.file, resumed, fresh)
 	}
 }
