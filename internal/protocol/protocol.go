@@ -2,7 +2,7 @@
 //
 // Each protocol has one package below this one, with a type that implements [Protocol]. Every other
 // interface here is an ability that a protocol may lack: it then does not implement the interface,
-// and the command refuses its scenarios. Package protocols has the list of all of them.
+// and a command refuses its scenarios or does without. Package protocols has the list of all of them.
 //
 // A method is only ever given a well-formed set-up of its own protocol.
 package protocol

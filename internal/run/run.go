@@ -22,7 +22,8 @@ type Options struct {
 	// Until and Seed are nil for the default, or for those of the run that is resumed.
 	Until *spec.Ticks
 	Seed  *uint64
-	// Checkpoint is a file that is written at intervals of Every, and when the run stops for any reason.
+	// Checkpoint is a file that is written at intervals of Every, and when the run ends, hangs
+	// or is interrupted.
 	Checkpoint string
 	Every      time.Duration
 	// Resume is a checkpoint to go on from.
@@ -31,8 +32,8 @@ type Options struct {
 	Workers int
 	// Log, if set, gets every event in the form that takt audit reads.
 	Log io.Writer
-	// Picture keeps the last events, for a page. The run then has one worker, so that their order is
-	// always the same.
+	// Picture draws the run for a page. A run that is drawn event by event has one worker, so that their
+	// order is always the same.
 	Picture bool
 	// Remote, if set, has the run go over NATS, without checkpoints or a picture.
 	Remote *Remote

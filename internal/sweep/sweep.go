@@ -26,7 +26,7 @@ type Options struct {
 	Workers int
 	// Spread, if set, has the points done elsewhere.
 	Spread Spread
-	// Progress, if set, is called after each point, never twice at the same time.
+	// Progress, if set, is called as points are done, never twice at the same time.
 	Progress func(done, all int)
 }
 

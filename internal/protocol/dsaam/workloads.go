@@ -19,7 +19,8 @@ type workload[P any] interface {
 	result() string
 }
 
-// workloadMaker returns the workload of a node, given the run's seed and its longest period.
+// workloadMaker returns the workload of a node, given the run's seed and the LongestStep of
+// its scale.
 type workloadMaker[W any] func(node int, seed uint64, longest spec.Ticks) W
 
 // scramble is a bijection in which every bit affects every other.
