@@ -24,13 +24,16 @@ var (
 	countupRulesModule = module{name: "CountupRules", text: countupRulesText}
 )
 
-var countupInvariants = []invariant{
-	{property: "a.3", operator: "A3"},
-	{property: "b.3", operator: "B3"},
-	{property: "c.3", operator: "C3"},
-	{property: "c.5", operator: "C5"},
-	{property: "tier-bound", operator: "TierBound"},
-	{property: "e.1", operator: "E1", advisory: true},
+func countupInvariants(setup *setups.Countup) []invariant {
+	boundsAreAdvisory := setup.Implementation == setups.Hakoniwa
+	return []invariant{
+		{property: "a.3", operator: "A3"},
+		{property: "b.3", operator: "B3", advisory: boundsAreAdvisory},
+		{property: "c.3", operator: "C3", advisory: boundsAreAdvisory},
+		{property: "c.5", operator: "C5", advisory: boundsAreAdvisory},
+		{property: "tier-bound", operator: "TierBound", advisory: boundsAreAdvisory},
+		{property: "e.1", operator: "E1", advisory: true},
+	}
 }
 
 // Countup exports a set-up as an instance of module Countup or, if it has federates, of module
@@ -56,7 +59,7 @@ func Countup(setup *setups.Countup) (map[string]string, error) {
 			cores = append(cores, m)
 		}
 	}
-	in, err := newInstance(countupInvariants, setup.Time, times)
+	in, err := newInstance(countupInvariants(setup), setup.Time, times)
 	if err != nil {
 		return nil, err
 	}

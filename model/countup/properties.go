@@ -25,6 +25,8 @@ func (t *tree) properties() []spec.Property[Clocks] {
 	if t.Report == setups.Tail {
 		tierText = "lags behind the root are within the root's max_delay"
 	}
+	// The real Hakoniwa does not keep the bounds on lags, and its users do not expect it to.
+	boundsAreAdvisory := t.Implementation == setups.Hakoniwa
 
 	return []spec.Property[Clocks]{{
 		Name:    "a.3",
@@ -33,29 +35,33 @@ func (t *tree) properties() []spec.Property[Clocks] {
 		Explain: t.explainA3,
 		Watch:   everyone,
 	}, {
-		Name:    "b.3",
-		Text:    "no core is more than max_delay ahead of a member",
-		Holds:   func(c *Clocks) bool { return t.b3(*c) == none },
-		Explain: t.explainB3,
-		Watch:   t.watchCores(),
+		Name:     "b.3",
+		Text:     "no core is more than max_delay ahead of a member",
+		Holds:    func(c *Clocks) bool { return t.b3(*c) == none },
+		Explain:  t.explainB3,
+		Watch:    t.watchCores(),
+		Advisory: boundsAreAdvisory,
 	}, {
-		Name:    "c.3",
-		Text:    "every member trails its core by 0 to max_delay",
-		Holds:   func(c *Clocks) bool { return t.a3(*c) == none && t.b3(*c) == none },
-		Explain: func(c *Clocks) string { return t.explainA3(c) + t.explainB3(c) },
-		Watch:   everyone,
+		Name:     "c.3",
+		Text:     "every member trails its core by 0 to max_delay",
+		Holds:    func(c *Clocks) bool { return t.a3(*c) == none && t.b3(*c) == none },
+		Explain:  func(c *Clocks) string { return t.explainA3(c) + t.explainB3(c) },
+		Watch:    everyone,
+		Advisory: boundsAreAdvisory,
 	}, {
-		Name:    "c.5",
-		Text:    "any two members of a core are within max_delay",
-		Holds:   func(c *Clocks) bool { return t.c5(*c) == none },
-		Explain: t.explainC5,
-		Watch:   everyone,
+		Name:     "c.5",
+		Text:     "any two members of a core are within max_delay",
+		Holds:    func(c *Clocks) bool { return t.c5(*c) == none },
+		Explain:  t.explainC5,
+		Watch:    everyone,
+		Advisory: boundsAreAdvisory,
 	}, {
-		Name:    "tier-bound",
-		Text:    tierText,
-		Holds:   func(c *Clocks) bool { return tierBound(*c, bounds) == none },
-		Explain: func(c *Clocks) string { return t.explainTierBound(*c, bounds) },
-		Watch:   everyone,
+		Name:     "tier-bound",
+		Text:     tierText,
+		Holds:    func(c *Clocks) bool { return tierBound(*c, bounds) == none },
+		Explain:  func(c *Clocks) string { return t.explainTierBound(*c, bounds) },
+		Watch:    everyone,
+		Advisory: boundsAreAdvisory,
 	}, {
 		Name: "deadlock-free",
 		Text: "the run never hangs",

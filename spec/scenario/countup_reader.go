@@ -27,7 +27,7 @@ const noParent = -1
 
 func readCountup(root yamldoc.Node) (Setup, []string, error) {
 	top, err := root.Mapping("a countup scenario",
-		"protocol", "guard", "advance", "report", "links", "jitter", "cpus", "core", "$schema")
+		"protocol", "implementation", "guard", "advance", "report", "links", "jitter", "cpus", "core", "$schema")
 	if err != nil {
 		return nil, nil, err
 	}
@@ -49,6 +49,9 @@ func readCountup(root yamldoc.Node) (Setup, []string, error) {
 	}
 
 	tree := treeReader{defaultJitter: jitter, named: map[string]yamldoc.Node{}, serials: map[string]int{}}
+	if setup.Implementation == setups.Hakoniwa {
+		tree.times.heldIn = "us"
+	}
 	if err := tree.readCore(top.Get("core"), "a core", noParent); err != nil {
 		return nil, nil, err
 	}
@@ -56,15 +59,19 @@ func readCountup(root yamldoc.Node) (Setup, []string, error) {
 		return nil, nil, err
 	}
 
+	var notes []string
 	if len(setup.Members) == 1 {
-		return setup, []string{"the core has no assets or federates, so there is nothing to keep in step"}, nil
+		notes = append(notes, "the core has no assets or federates, so there is nothing to keep in step")
 	}
-	return setup, nil, nil
+	if setup.Implementation == setups.Hakoniwa {
+		notes = append(notes, hakoniwaNotes(setup, &tree.times)...)
+	}
+	return setup, notes, nil
 }
 
 // readCountupRules reads the keys that choose among the variants of the protocol.
 func readCountupRules(top yamldoc.Mapping, setup *setups.Countup) error {
-	if err := readEnum(top, "guard", &setup.Guard, setups.Projected, setups.Current); err != nil {
+	if err := readGuard(top, setup); err != nil {
 		return err
 	}
 	if err := readEnum(top, "advance", &setup.Advance, setups.Fixed, setups.CatchUp); err != nil {
@@ -74,6 +81,24 @@ func readCountupRules(top yamldoc.Mapping, setup *setups.Countup) error {
 		return err
 	}
 	return readEnum(top, "links", &setup.Links, setups.Instant, setups.Delayed)
+}
+
+// readGuard reads the implementation and the guard, which the first may imply.
+func readGuard(top yamldoc.Mapping, setup *setups.Countup) error {
+	if err := readEnum(top, "implementation", &setup.Implementation, setups.Paper, setups.Hakoniwa); err != nil {
+		return err
+	}
+	if setup.Implementation == setups.Hakoniwa {
+		setup.Guard = setups.Current
+	}
+	if err := readEnum(top, "guard", &setup.Guard, setups.Projected, setups.Current); err != nil {
+		return err
+	}
+	if setup.Implementation == setups.Hakoniwa && setup.Guard != setups.Current {
+		return top.Get("guard").Errorf("the guard of Hakoniwa is current, not %s; remove guard or implementation",
+			setup.Guard)
+	}
+	return nil
 }
 
 func readCPUs(n yamldoc.Node) (float64, error) {

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"math/big"
 
 	"github.com/taktsim/takt/spec"
@@ -26,6 +27,9 @@ type timeTable struct {
 	byText  map[string]*writtenTime
 	// firstNonZero decides whether the file counts in bare ticks or in units. A zero fits both.
 	firstNonZero *writtenTime
+	// heldIn, unless it is empty, is the unit in which the real simulators hold time. It is then the
+	// tick: bare numbers count it, and every time is rounded to the nearest whole one.
+	heldIn string
 }
 
 // writtenTime is a time as the file has it, at the first place where it does.
@@ -34,8 +38,9 @@ type writtenTime struct {
 	node yamldoc.Node
 	key  string
 	text string
-	// resolved is set by [timeTable.resolve].
-	resolved spec.Ticks
+	// resolved and isRounded are set by [timeTable.resolve].
+	resolved  spec.Ticks
+	isRounded bool
 }
 
 // ticks returns the value of a time after [timeTable.resolve]. A nil time is one that the file
@@ -122,16 +127,31 @@ func (t *timeTable) resolve() (spec.Timebase, error) {
 	value := new(big.Rat)
 	for _, w := range t.written {
 		value.Set(w.Value)
-		if base.Tick != nil {
+		if !w.Bare && base.Tick != nil {
 			value.Quo(value, base.Tick)
 		}
-		ticks := value.Num() // The tick divides the time, so the denominator is 1.
+		// A derived tick divides every time, so only one that is given can leave a fraction.
+		w.isRounded = !value.IsInt()
+		ticks := nearestWhole(value)
 		if !ticks.IsInt64() || spec.Ticks(ticks.Int64()) > wellformed.MaxDuration {
 			return spec.Timebase{}, w.tooLarge(base)
+		}
+		if w.isRounded && ticks.Sign() == 0 {
+			return spec.Timebase{}, w.node.Errorf("%s %s rounds to 0, since time is held in whole %s",
+				w.key, w.text, t.heldIn)
 		}
 		w.resolved = spec.Ticks(ticks.Int64())
 	}
 	return base, nil
+}
+
+// nearestWhole rounds a number that is not negative. A half goes up.
+func nearestWhole(x *big.Rat) *big.Int {
+	if x.IsInt() {
+		return x.Num()
+	}
+	shifted := new(big.Rat).Add(x, big.NewRat(1, 2))
+	return new(big.Int).Quo(shifted.Num(), shifted.Denom())
 }
 
 func (w *writtenTime) tooLarge(base spec.Timebase) error {
@@ -145,6 +165,9 @@ func (w *writtenTime) tooLarge(base spec.Timebase) error {
 // timebase finds the largest tick that divides every time and the finest unit in use. The unit is
 // included so that a file of whole microseconds counts in microseconds.
 func (t *timeTable) timebase() (spec.Timebase, error) {
+	if t.heldIn != "" {
+		return t.heldTimebase(), nil
+	}
 	if t.firstNonZero == nil || t.firstNonZero.Bare {
 		return spec.Timebase{}, nil
 	}
@@ -167,6 +190,22 @@ func (t *timeTable) timebase() (spec.Timebase, error) {
 		base.Unit = "s" // The file has only rates.
 	}
 	return base, nil
+}
+
+// heldTimebase counts in the unit in which times are held. It shows times in that unit too, unless the
+// file writes all of them in longer ones.
+func (t *timeTable) heldTimebase() spec.Timebase {
+	held := spec.Timebase{Tick: new(big.Rat).Set(units.Seconds(t.heldIn)), Unit: t.heldIn}
+	finest := ""
+	for _, w := range t.written {
+		if w.Unit == "" || w.hasFinerUnitThan(t.heldIn) {
+			return held
+		}
+		if w.hasFinerUnitThan(finest) {
+			finest = w.Unit
+		}
+	}
+	return spec.Timebase{Tick: held.Tick, Unit: cmp.Or(finest, t.heldIn)}
 }
 
 // hasFinerUnitThan reports whether w is written in a unit that is shorter than the given one, if

@@ -13,6 +13,8 @@ type Countup struct {
 	Time    spec.Timebase
 	// CPUs, unless 0, is the quota that members share in a run. No verdict depends on it.
 	CPUs float64
+	// Implementation is whose software the set-up describes.
+	Implementation Implementation
 }
 
 // Timebase implements [Setup].
@@ -49,6 +51,22 @@ type Member struct {
 
 // IsCore reports whether m is the root or a federate.
 func (m Member) IsCore() bool { return m.MaxDelay > 0 }
+
+// Implementation is the software whose behaviour a verdict is about.
+type Implementation int
+
+// The implementations.
+const (
+	// Paper is any software that is meant to keep the paper's claims.
+	Paper Implementation = iota
+	// Hakoniwa is the Hakoniwa hub as it ships. Its guard is [Current], and its tick is a microsecond.
+	// It lets a member trail by more than max_delay, so the paper's bounds on lags are only advisory.
+	Hakoniwa
+)
+
+var implementationNames = []string{"paper", "hakoniwa"}
+
+func (i Implementation) String() string { return implementationNames[i] }
 
 // Guard is the test by which a core decides to advance. Tc is the core's time, and the test must
 // hold for the time Ti of each of its members.

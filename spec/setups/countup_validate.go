@@ -3,6 +3,7 @@ package setups
 import (
 	"errors"
 	"fmt"
+	"math/big"
 
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/internal/wellformed"
@@ -29,6 +30,10 @@ func (c *Countup) Validate() error {
 		return fmt.Errorf("there are more members than the limit of %d", wellformed.MaxMembers)
 	}
 
+	if err := c.validateImplementation(); err != nil {
+		return err
+	}
+
 	tree := treeChecker{
 		members: c.Members,
 		named:   make(map[string]bool, len(c.Members)),
@@ -39,6 +44,20 @@ func (c *Countup) Validate() error {
 		if err := tree.checkMember(i); err != nil {
 			return wellformed.ItemErrorf(i, "%v", err)
 		}
+	}
+	return nil
+}
+
+func (c *Countup) validateImplementation() error {
+	switch {
+	case !hasName(c.Implementation, implementationNames):
+		return errors.New("unknown implementation")
+	case c.Implementation != Hakoniwa:
+		return nil
+	case c.Guard != Current:
+		return errors.New("the implementation Hakoniwa needs the guard Current")
+	case c.Time.Tick != nil && c.Time.Tick.Cmp(big.NewRat(1, 1e6)) != 0:
+		return errors.New("the implementation Hakoniwa needs a tick of one microsecond, or bare ticks")
 	}
 	return nil
 }

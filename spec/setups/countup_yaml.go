@@ -10,7 +10,10 @@ import (
 func (c *Countup) YAML() string {
 	w := &treeWriter{yamlWriter: yamlWriter{base: c.Time}, members: c.Members, children: c.Children()}
 	w.printf("protocol: countup\n")
-	if c.Guard != Projected {
+	if c.Implementation != Paper {
+		// The implementation implies its guard.
+		w.printf("implementation: %s\n", c.Implementation)
+	} else if c.Guard != Projected {
 		w.printf("guard: %s\n", c.Guard)
 	}
 	if c.Advance != Fixed {

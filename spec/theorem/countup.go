@@ -42,10 +42,14 @@ func Countup(setup *setups.Countup) (*spec.Result, error) {
 
 	result := &spec.Result{Engine: engine, Readings: []spec.Reading{t.maxLag(lags)}}
 	addFinding(result, "a.3", holds("by induction over (a.1)"))
-	addFinding(result, "b.3", b3)
-	addFinding(result, "c.3", b3) // It is (a.3) and (b.3) together, and (a.3) always holds.
-	addFinding(result, "c.5", t.c5(lags))
-	addFinding(result, "tier-bound", t.tierBound(lags, rootBreach))
+	addBound := func(name string, finding spec.Finding) {
+		finding.Advisory = setup.Implementation == setups.Hakoniwa
+		addFinding(result, name, finding)
+	}
+	addBound("b.3", b3)
+	addBound("c.3", b3) // It is (a.3) and (b.3) together, and (a.3) always holds.
+	addBound("c.5", t.c5(lags))
+	addBound("tier-bound", t.tierBound(lags, rootBreach))
 	addFinding(result, "deadlock-free", deadlockFree)
 	addFinding(result, "progress", clocksProgress(deadlockFree))
 	addFinding(result, "e.1", advisory(t.e1()))
