@@ -46,8 +46,9 @@ func TestExampleAdapters(t *testing.T) {
 	if testing.Short() {
 		t.Skip("builds programs")
 	}
-	drone := setupIn("../examples/hakoniwa/drone.yaml")
 	shipped := setupIn("../examples/findings/shipped-guard.yaml")
+	drone := new(*shipped.(*setups.Countup))
+	drone.Guard = setups.Projected
 	for language, command := range examples(t) {
 		run := func(cfg fuzz.Config, flags ...string) *fuzz.Report {
 			cfg.Protocol = "countup"

@@ -1,6 +1,7 @@
-# The documented set-up of toppers/hakoniwa-drone-core, under the paper's rules.
-# It holds. See ../findings/shipped-guard.yaml for the core that really ships.
+# The documented set-up of toppers/hakoniwa-drone-core. It never hangs,
+# but an asset can trail the core by 29 ms, although max_delay is 20 ms.
 protocol: countup
+implementation: hakoniwa
 core:
   step: 10ms
   max_delay: 20ms

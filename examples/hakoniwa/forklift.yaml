@@ -1,5 +1,6 @@
 # The forklift of hakoniwalab/hakoniwa-mujoco-robots. It holds.
 protocol: countup
+implementation: hakoniwa
 core:
   step: 1ms
   max_delay: 100ms

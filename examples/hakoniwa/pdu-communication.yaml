@@ -1,5 +1,6 @@
-# pdu_communication of hakoniwalab/hakoniwa-core-pro. It holds, though (e.1) rejects it.
+# pdu_communication of hakoniwalab/hakoniwa-core-pro. It holds, though the paper's (e.1) rejects it.
 protocol: countup
+implementation: hakoniwa
 core:
   step: 1ms
   max_delay: 1ms

@@ -1,5 +1,6 @@
 # The set-up of toppers/hakoniwa-unity-simasset-plugin. It holds.
 protocol: countup
+implementation: hakoniwa
 core:
   step: 20ms
   max_delay: 100ms

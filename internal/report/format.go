@@ -96,6 +96,10 @@ func Wrap(reason string) string {
 	return needs + ",\n    but " + numbers
 }
 
+// WrapCure puts on a line of its own what a cure adds after a semicolon, which is how to make the
+// change in another tool.
+func WrapCure(cure string) string { return strings.Replace(cure, "; in ", ";\n    in ", 1) }
+
 // Printable replaces the characters that would act on a terminal.
 func Printable(text string) string {
 	return strings.Map(func(r rune) rune {

@@ -202,7 +202,7 @@ func (p *printer) advice(advice []Advice) {
 	const mostShown = 5
 	shown := p.shown(len(advice), mostShown)
 	for _, a := range advice[:shown] {
-		p.line("  cure: %s", a.Text)
+		p.line("  cure: %s", WrapCure(a.Text))
 	}
 	if shown < len(advice) {
 		p.line("  cure: and %s more changes; --full or --json lists them", Number(len(advice)-shown))

@@ -17,6 +17,8 @@ type Opener func(*scenario.Scenario) (Subject, error)
 
 // Subject is what a sweep needs to know of one set-up.
 type Subject struct {
+	// Notes are what the user should know to act on the result.
+	Notes []string
 	// Figures are what Measure measures.
 	Figures []Figure
 	// Until is the default length of a run.

@@ -36,7 +36,12 @@ func (s *sweep) measured() []Figure {
 // summarize reports on the points. Interrupted is why the sweep ended early, if it did.
 func (s *sweep) summarize(interrupted error) *report.Summary {
 	summary := &report.Summary{
-		Header: report.Header{File: s.file, Model: s.base.Protocol, Notes: s.base.Notes, Time: s.base.Setup.Timebase()},
+		Header: report.Header{
+			File:  s.file,
+			Model: s.base.Protocol,
+			Notes: slices.Concat(s.base.Notes, s.subject.Notes),
+			Time:  s.base.Setup.Timebase(),
+		},
 		Fields: map[string]any{"seed": s.Seed, "runs": s.Runs},
 		Table:  s.table(),
 	}

@@ -18,8 +18,9 @@ var lists = []string{
 	"fuzz/internal/suites/suites.go",
 }
 
-// users are the folders that use protocols as a user's program would.
-var users = []string{"examples", "bench", "test"}
+// users are the folders that use protocols as a user's program would. Those under internal/foreign
+// map another tool to the protocol that it follows.
+var users = []string{"examples", "bench", "test", "internal/foreign"}
 
 // cssLayout is where a style sheet has a word of its own that is also a protocol's name.
 var cssLayout = regexp.MustCompile(`display: \w+|\w+-template-\w+`)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/taktsim/takt/internal/foreign/hakoniwa"
 	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/internal/subject"
@@ -75,8 +76,12 @@ func advise(setup *setups.Countup, property string) []report.Advice {
 		if !cure.Least {
 			quality = "which is enough, though less may do"
 		}
+		text := fmt.Sprintf("give %s a max_delay of %s, %s", core, setup.Time.Format(cure.MaxDelay), quality)
+		if setup.Implementation == setups.Hakoniwa {
+			text += "; " + hakoniwa.SetMaxDelay(setup.Members[cure.Core].Step, cure.MaxDelay)
+		}
 		advice = append(advice, report.Advice{
-			Text:  fmt.Sprintf("give %s a max_delay of %s, %s", core, setup.Time.Format(cure.MaxDelay), quality),
+			Text:  text,
 			Of:    core,
 			Key:   "max_delay",
 			Value: cure.MaxDelay,

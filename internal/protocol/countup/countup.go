@@ -75,7 +75,9 @@ func describe(setup *setups.Countup) string {
 	if cores > 1 {
 		text += " in " + report.Count(slices.Max(tier), "tier")
 	}
-	if setup.Guard != setups.Projected {
+	if setup.Implementation != setups.Paper {
+		text += ", implementation: " + setup.Implementation.String()
+	} else if setup.Guard != setups.Projected {
 		text += ", guard: " + setup.Guard.String()
 	}
 	if setup.Advance != setups.Fixed {

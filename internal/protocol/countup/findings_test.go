@@ -124,11 +124,12 @@ func TestCountupExamplesDoWhatTheySay(t *testing.T) {
 		violated string
 		lag      spec.Ticks
 	}{
-		"hakoniwa/drone":              {"e.1", 20},
-		"hakoniwa/drone-replay":       {"", 18},
-		"hakoniwa/forklift":           {"", 100},
-		"hakoniwa/unity":              {"", 100},
-		"hakoniwa/pdu-communication":  {"e.1", 1},
+		"hakoniwa/drone":              {"b.3 c.3 c.5 tier-bound e.1", 29_000},
+		"hakoniwa/camera":             {"b.3 c.3 tier-bound deadlock-free progress e.1", 36_666},
+		"hakoniwa/drone-replay":       {"b.3 c.3 tier-bound", 21_000},
+		"hakoniwa/forklift":           {"", 100_000},
+		"hakoniwa/unity":              {"", 100_000},
+		"hakoniwa/pdu-communication":  {"e.1", 1000},
 		"exact-60hz":                  {"e.1", 100}, // 1/30 s, in ticks of 1/3 ms
 		"rounded-60hz":                {"deadlock-free progress e.1", 40000},
 		"federates":                   {"", 20},

@@ -6,6 +6,7 @@ import (
 
 	"github.com/taktsim/takt/impl/batchmeans"
 	impl "github.com/taktsim/takt/impl/countup"
+	"github.com/taktsim/takt/internal/foreign/hakoniwa"
 	"github.com/taktsim/takt/internal/sweep"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/setups"
@@ -23,7 +24,12 @@ var figures = []sweep.Figure{
 // Sweep implements [protocol.Sweeper].
 func (Protocol) Sweep(setup setups.Setup) (sweep.Subject, error) {
 	tree := setup.(*setups.Countup)
+	var notes []string
+	if tree.Implementation == setups.Hakoniwa {
+		notes = []string{hakoniwa.SettingNames}
+	}
 	return sweep.Subject{
+		Notes:   notes,
 		Figures: figures,
 		Until:   scaleOf(tree).SweepUntil(),
 		Decide:  func() (*spec.Result, error) { return theorem.Countup(tree) },

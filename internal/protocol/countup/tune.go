@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/taktsim/takt/internal/foreign/hakoniwa"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/internal/tune"
 	"github.com/taktsim/takt/spec"
@@ -43,13 +44,18 @@ func tuneTree(ctx context.Context, setup *setups.Countup, skew spec.Ticks) (*tun
 		listChangedSteps(r, setup, tuned)
 	}
 	r.Table = delayTable(setup, tuned)
-	for _, m := range setup.Members {
-		r.WarnIfRounded(m.Name, "step", m.Step)
+	if setup.Implementation == setups.Hakoniwa {
+		listHakoniwaSettings(r, setup, tuned)
+	} else {
+		// Hakoniwa cannot hold an exact rate, so this advice is of no use there.
+		for _, m := range setup.Members {
+			r.WarnIfRounded(m.Name, "step", m.Step)
+		}
 	}
 	if !areLeast {
 		r.Warnf("these delays are enough, but less may do")
 	}
-	if proof.Finding("c.3").Status == spec.Violated {
+	if c3 := proof.Finding("c.3"); c3.Status == spec.Violated && !c3.Advisory {
 		r.Warnf("with guard: current, a core can get further ahead than its max_delay, " +
 			"so check reports (c.3) and related bounds")
 	}
@@ -143,8 +149,25 @@ func delayTable(before, tuned *setups.Countup) report.Table {
 	return table
 }
 
+// mostLines is how many changes of one kind the text lists.
+const mostLines = 20
+
+// listHakoniwaSettings says where the changes go in the user's own code.
+func listHakoniwaSettings(r *tune.Result, before, tuned *setups.Countup) {
+	var lines []string
+	for i, m := range tuned.Members {
+		switch {
+		case m == before.Members[i]:
+		case m.IsCore():
+			lines = append(lines, m.Name+": "+hakoniwa.SetMaxDelay(m.Step, m.MaxDelay))
+		default:
+			lines = append(lines, m.Name+": "+hakoniwa.SetAssetStep(m.Step))
+		}
+	}
+	r.Lines = append(r.Lines, lines[:min(len(lines), mostLines)]...)
+}
+
 func listChangedSteps(r *tune.Result, before, tuned *setups.Countup) {
-	const mostLines = 20
 	changes := []map[string]any{}
 	for i, m := range tuned.Members {
 		was := before.Members[i].Step
