@@ -35,13 +35,14 @@ type Page struct {
 
 // Assets are what a browser needs to draw a protocol's picture. They are takt's own text, never a user's.
 type Assets struct {
-	// Script runs after the page's shared scripts, and can use what they define.
+	// Script runs after the page's shared scripts, and can use what they define. It registers its
+	// picture as assets/figure.js describes.
 	Script string
 	Style  string
 }
 
-// Animation is a picture of a run that has a player of its own. Its script defines the function
-// playAnimation, which report.js describes.
+// Animation is a picture of a run that has a player of its own. Its script passes that
+// player to registerAnimation.
 type Animation struct {
 	Assets
 	// Data reaches the script as JSON.
@@ -59,35 +60,58 @@ func (p *Page) Write(w io.Writer) error {
 	if p.Animation != nil {
 		extra = append(extra, p.Animation.Assets)
 	}
-	return write(w, "report", p, extra)
+	return write(w, reportKind, p, extra)
 }
 
 // WriteExplorer writes the explorer's page, which talks to the server that it came from. It needs
 // the assets of every figure that the server may send.
 func WriteExplorer(w io.Writer, title string, figures []Assets) error {
-	return write(w, "explorer", &Page{Title: title}, figures)
+	return write(w, explorerKind, &Page{Title: title}, figures)
 }
 
-// sharedScripts are in every page, in this order.
-var sharedScripts = []string{"draw.js", "story.js"}
-
-// write fills in the template NAME.html, whose last script is NAME.js.
-func write(w io.Writer, name string, p *Page, extra []Assets) error {
-	scripts := []string{`"use strict";` + "\n"}
-	for _, file := range sharedScripts {
-		scripts = append(scripts, readAsset(file))
+// sharedScripts and sharedStyles are in every page, in this order.
+var (
+	sharedScripts = []string{
+		"dom.js", "story.js", "plot.js", "figure.js", "lanes.js", "plain.js", "ending.js", "controls.js", "player.js",
 	}
-	styles := []string{readAsset("page.css")}
+	sharedStyles = []string{"page.css", "player.css"}
+)
+
+// kind names the files that only one kind of page has. Its last script starts the page.
+type kind struct {
+	template string
+	scripts  []string
+	style    string
+}
+
+var (
+	reportKind = kind{
+		template: "report.html",
+		scripts:  []string{"report.js"},
+		style:    "report.css",
+	}
+	explorerKind = kind{
+		template: "explorer.html",
+		scripts:  []string{"explorer_calls.js", "explorer_session.js", "explorer_settings.js", "explorer.js"},
+		style:    "explorer.css",
+	}
+)
+
+// write fills in a template. The page's script and style are the shared ones, then the extra ones,
+// and then those of its kind.
+func write(w io.Writer, k kind, p *Page, extra []Assets) error {
+	script := `"use strict";` + "\n" + readAssets(sharedScripts...)
+	style := readAssets(sharedStyles...)
 	for _, assets := range extra {
-		scripts = append(scripts, assets.Script)
-		styles = append(styles, assets.Style)
+		script += assets.Script
+		style += assets.Style
 	}
-	scripts = append(scripts, readAsset(name+".js"))
+	script = normalizeLineEnds(script + readAssets(k.scripts...))
+	style = normalizeLineEnds(style + readAssets(k.style))
 
-	script := concatenate(scripts)
-	return templates.ExecuteTemplate(w, name+".html", map[string]any{
+	return templates.ExecuteTemplate(w, k.template, map[string]any{
 		"Page":   p,
-		"Style":  template.CSS(concatenate(styles)),
+		"Style":  template.CSS(style),
 		"Script": template.JS(script),
 		"Policy": securityPolicy(script),
 	})
@@ -100,15 +124,20 @@ func securityPolicy(script string) string {
 		"script-src 'sha256-" + base64.StdEncoding.EncodeToString(hash[:]) + "'"
 }
 
-func readAsset(name string) string {
-	data, err := files.ReadFile("assets/" + name)
-	if err != nil {
-		panic(err) // The names are constants, and the files are embedded.
+// readAssets returns the text of some files, one after the other.
+func readAssets(names ...string) string {
+	var text strings.Builder
+	for _, name := range names {
+		data, err := files.ReadFile("assets/" + name)
+		if err != nil {
+			panic(err) // The names are constants, and the files are embedded.
+		}
+		text.Write(data)
 	}
-	return string(data)
+	return text.String()
 }
 
-// concatenate also normalizes line ends, as a browser does before it hashes a script.
-func concatenate(texts []string) string {
-	return strings.ReplaceAll(strings.Join(texts, ""), "\r\n", "\n")
+// normalizeLineEnds does what a browser does before it hashes a script.
+func normalizeLineEnds(text string) string {
+	return strings.ReplaceAll(text, "\r\n", "\n")
 }

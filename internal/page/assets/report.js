@@ -1,18 +1,51 @@
 // A report has a tab for each of its stories, or else plays an animation.
-const stories = JSON.parse(document.getElementById("stories").textContent) ?? [];
+
+/** @type {Story[]} */
+const stories = embeddedJSON("stories") ?? [];
+
+/**
+ * The player that is shown, and gets the keys.
+ * @type {KeyHandler | undefined}
+ */
 let player;
 
-function showStory(index) {
-  player = new Player(document.getElementById("story"), stories[index]);
-  document.getElementById("tabs").replaceChildren(...stories.map((story, i) =>
-    html("button", { "aria-pressed": i === index, onclick: () => showStory(i) }, story.title)));
+/**
+ * embeddedJSON returns data that the template has put in the page.
+ * @param {string} id
+ */
+function embeddedJSON(id) {
+  return JSON.parse(byId(id).textContent);
 }
 
-// A page with an animation has a script that defines playAnimation(element, data). That returns a
-// player whose press(event) handles a key, and reports whether it was one of its own.
-const animation = JSON.parse(document.getElementById("animation").textContent);
-if (animation) player = playAnimation(document.getElementById("story"), animation);
-if (stories.length) showStory(0);
-document.addEventListener("keydown", (event) => {
-  if (isShortcut(event) && player?.press(event)) event.preventDefault();
-});
+/** @param {number} index */
+function showStory(index) {
+  player = new Player(byId("story"), stories[index]);
+
+  const tabs = stories.map((story, i) =>
+    html("button", { "aria-pressed": i === index, onclick: () => showStory(i) }, story.title),
+  );
+  setContent(byId("tabs"), tabs);
+}
+
+/** @param {KeyboardEvent} event */
+function handleKey(event) {
+  if (!player || !isShortcut(event)) {
+    return;
+  }
+  const wasHandled = player.press(event);
+  if (wasHandled) {
+    event.preventDefault();
+  }
+}
+
+function startReport() {
+  if (animationClass) {
+    player = new animationClass(byId("story"), embeddedJSON("animation"));
+  }
+  if (stories.length > 0) {
+    showStory(0);
+  }
+  document.addEventListener("keydown", handleKey);
+}
+
+startReport();

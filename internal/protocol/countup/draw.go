@@ -9,11 +9,21 @@ import (
 	"github.com/taktsim/takt/spec/setups"
 )
 
-//go:embed tree.js
-var treeScript string
+var (
+	//go:embed tree.js
+	treeScript string
+	//go:embed tree_stairs.js
+	stairsScript string
+	//go:embed tree_lags.js
+	lagsScript string
+	//go:embed tree.css
+	treeStyle string
+)
 
 // Assets implements [protocol.Illustrator].
-func (Protocol) Assets() page.Assets { return page.Assets{Script: treeScript} }
+func (Protocol) Assets() page.Assets {
+	return page.Assets{Script: treeScript + stairsScript + lagsScript, Style: treeStyle}
+}
 
 // treeFigure draws each clock as a staircase, beside the tree of cores. The story's actors are the
 // set-up's members.

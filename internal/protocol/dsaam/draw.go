@@ -11,11 +11,15 @@ import (
 	"github.com/taktsim/takt/spec/setups"
 )
 
-//go:embed net.js
-var netScript string
+var (
+	//go:embed net.js
+	netScript string
+	//go:embed net.css
+	netStyle string
+)
 
 // Assets implements [protocol.Illustrator].
-func (Protocol) Assets() page.Assets { return page.Assets{Script: netScript} }
+func (Protocol) Assets() page.Assets { return page.Assets{Script: netScript, Style: netStyle} }
 
 // netFigure draws a space-time diagram, with the buffers beside it. The story's actors are the nodes.
 type netFigure struct {
