@@ -1,12 +1,13 @@
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI := .tools/golangci-lint-$(GOLANGCI_VERSION)/golangci-lint
 PYRIGHT_VERSION := 1.1.414
+TYPESCRIPT_VERSION := 7.0.2
 TLA_CHECKER_VERSION := 0.9.0
 TLA_CHECKER := .tools/tla-checker-$(TLA_CHECKER_VERSION)/node_modules/tla-checker
 
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 
-.PHONY: build dist api test test-release test-browser pictures race vet lint pyright tla tla-checker bench
+.PHONY: build dist api test test-release test-browser pictures race vet lint pyright typecheck-pages tla tla-checker bench
 
 build: ## The takt binary, in bin/
 	CGO_ENABLED=0 go build -o bin/takt ./cmd/takt
@@ -40,6 +41,15 @@ vet: ## Type checks, for this system and the others that takt runs on
 
 pyright: ## Type checks for the Python examples
 	npm exec --yes --package pyright@$(PYRIGHT_VERSION) -- pyright --pythonversion 3.9 examples
+
+# A page's scripts share one scope, so each kind of page is checked as a whole, with every figure.
+TSC := npm exec --yes --package typescript@$(TYPESCRIPT_VERSION) -- \
+	tsc --noEmit --allowJs --checkJs --strict --target es2023
+PAGE_SCRIPTS := $(wildcard internal/page/assets/*.js internal/protocol/*/*.js)
+
+typecheck-pages: ## Type checks for the scripts of the pages, by their JSDoc comments
+	$(TSC) $(filter-out internal/page/assets/explorer%,$(PAGE_SCRIPTS))
+	$(TSC) $(filter-out internal/page/assets/report%,$(PAGE_SCRIPTS))
 
 lint: $(GOLANGCI) ## golangci-lint, on the tests too
 	$(GOLANGCI) run ./...
