@@ -39,13 +39,16 @@ func TestStepUndoJumpSaveAndReload(t *testing.T) {
 	page.shows("#properties", "deadlock-free is violated here")
 	page.look("explorer-hang")
 	saved := filepath.Join(t.TempDir(), "trace.json")
-	must.Get(chromedp.CallBrowser(page.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: browser.SetDownloadBehaviorBehaviorAllow, DownloadPath: filepath.Dir(saved)}))
+	must.Get(chromedp.CallBrowser(page.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{
+		Behavior:     browser.SetDownloadBehaviorBehaviorAllow,
+		DownloadPath: filepath.Dir(saved),
+	}))
 	page.click("#save")
-	for range 400 {
+	for range mostPolls {
 		if _, err := os.Stat(saved); err == nil {
 			break
 		}
-		time.Sleep(50 * time.Millisecond)
+		time.Sleep(pollInterval)
 	}
 	page.click("#restart")
 	page.shows("#counter", "|0 events")
@@ -77,7 +80,8 @@ func TestAnOwnModelHasItsSettingsOnOneScreen(t *testing.T) {
 	page.click(`[data-property="exclusive"]`)
 	page.shows("#properties", "exclusive is violated here")
 	page.look("mutex")
-	if colours := page.eval(`new Set([...document.querySelectorAll(".actor")].map(e => getComputedStyle(e).borderLeftColor)).size`); colours == "1" {
+	const colours = `[...document.querySelectorAll(".actor")].map(e => getComputedStyle(e).borderLeftColor)`
+	if page.eval("new Set("+colours+").size") == "1" {
 		t.Error("all states have one colour")
 	}
 }
@@ -87,8 +91,13 @@ func TestAnotherOriginCannotDriveIt(t *testing.T) {
 	page := open(t, address)
 	page.click("#start")
 	page.shows("#counter", "|0 events")
+
+	const otherPage = `<!doctype html><p></p><script>
+		fetch(%q, {method: "POST", mode: "no-cors", body: '{"steps": 5}'})
+			.finally(() => document.querySelector("p").append("sent"))
+	</script>`
 	other := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
-		_, _ = fmt.Fprintf(w, `<!doctype html><p></p><script>fetch(%q, {method: "POST", mode: "no-cors", body: '{"steps": 5}'}).finally(() => document.querySelector("p").append("sent"))</script>`, address+"api/play")
+		_, _ = fmt.Fprintf(w, otherPage, address+"api/play")
 	}))
 	defer other.Close()
 	ctx, closeTab := chromedp.NewContext(chromium)
@@ -101,7 +110,8 @@ func TestAnotherOriginCannotDriveIt(t *testing.T) {
 }
 
 func TestUndoKeepsARunThatATheoremReached(t *testing.T) {
-	page := open(t, explorer(t, "takt", file(t, "late.yaml", "{protocol: countup, core: {step: 16666667ns, max_delay: 40ms, assets: [{step: 33333333ns}]}}")))
+	const late = "{protocol: countup, core: {step: 16666667ns, max_delay: 40ms, assets: [{step: 33333333ns}]}}"
+	page := open(t, explorer(t, "takt", file(t, "late.yaml", late)))
 	page.click("#start")
 	page.click(`[data-property="deadlock-free"]`)
 	page.shows("#counter", "|20,000,002 events")

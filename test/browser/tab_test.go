@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"sync"
 	"testing"
@@ -30,13 +31,20 @@ var (
 	chromium    context.Context
 )
 
+// A test waits for a page by polling it.
+const (
+	mostPolls    = 400
+	pollInterval = 50 * time.Millisecond
+)
+
 func TestMain(m *testing.M) { os.Exit(withBrowser(m)) }
 
 func withBrowser(m *testing.M) int {
 	binaries = must.Get(os.MkdirTemp("", "takt-browser-"))
 	defer os.RemoveAll(binaries)
 	must.Do(os.Chdir("../.."))
-	if output, err := exec.Command("go", "build", "-o", binaries, "./cmd/takt", "./examples/mutex", "./examples/fifo").CombinedOutput(); err != nil {
+	build := exec.Command("go", "build", "-o", binaries, "./cmd/takt", "./examples/mutex", "./examples/fifo")
+	if output, err := build.CombinedOutput(); err != nil {
 		panic(fmt.Sprint(err, string(output)))
 	}
 	allocator, stop := chromedp.NewExecAllocator(context.Background(), chromedp.DefaultExecAllocatorOptions[:]...)
@@ -87,7 +95,9 @@ func open(t *testing.T, address string) tab {
 				faults = append(faults, e.Entry.Text)
 			}
 		case *network.EventRequestWillBeSent:
-			if url := e.Request.URL; !strings.HasPrefix(url, address) && !strings.HasPrefix(url, "data:") && !strings.HasPrefix(url, "blob:") {
+			url := e.Request.URL
+			isInMemory := strings.HasPrefix(url, "data:") || strings.HasPrefix(url, "blob:")
+			if !isInMemory && !strings.HasPrefix(url, address) {
 				faults = append(faults, "a request to "+url)
 			}
 		}
@@ -98,10 +108,15 @@ func open(t *testing.T, address string) tab {
 	return page
 }
 
+// command runs one of the programs that the tests have built.
+func command(t *testing.T, program string, args []string) *exec.Cmd {
+	return exec.CommandContext(t.Context(), filepath.Join(binaries, program), args...)
+}
+
 // report runs a command with --html, and opens the page.
 func report(t *testing.T, program string, args ...string) tab {
 	path := filepath.Join(t.TempDir(), "page.html")
-	cmd := exec.CommandContext(t.Context(), filepath.Join(binaries, program), append([]string{args[0], "--html", path}, args[1:]...)...)
+	cmd := command(t, program, append([]string{args[0], "--html", path}, args[1:]...))
 	if output, _ := cmd.CombinedOutput(); cmd.ProcessState.ExitCode() > 1 {
 		t.Fatalf("%v: %s", args, output)
 	}
@@ -110,8 +125,9 @@ func report(t *testing.T, program string, args ...string) tab {
 
 // explorer starts a server, and returns its address.
 func explorer(t *testing.T, program string, args ...string) string {
-	cmd := exec.CommandContext(t.Context(), filepath.Join(binaries, program), append([]string{"explore"}, args...)...)
-	cmd.Stderr, cmd.Env = t.Output(), append(os.Environ(), "TMPDIR="+t.TempDir())
+	cmd := command(t, program, append([]string{"explore"}, args...))
+	cmd.Stderr = t.Output()
+	cmd.Env = append(os.Environ(), "TMPDIR="+t.TempDir())
 	stdout := must.Get(cmd.StdoutPipe())
 	must.Do(cmd.Start())
 	t.Cleanup(func() { _ = cmd.Wait() })
@@ -136,30 +152,47 @@ func (p tab) eval(expression string) string {
 	return must.Get(chromedp.Run(p.ctx, chromedp.Evaluate[string]("String("+expression+")")))
 }
 
+// count returns how many elements a selector finds.
+func (p tab) count(selector string) int {
+	return must.Get(strconv.Atoi(p.eval(fmt.Sprintf("document.querySelectorAll(%q).length", selector))))
+}
+
+// visibleText returns the texts of the visible elements that a selector finds, as in "|one|two|".
+func (p tab) visibleText(selector string) string {
+	const texts = `[...document.querySelectorAll(%q)]
+		.filter(e => e.checkVisibility())
+		.map(e => "|" + e.textContent)
+		.join("") + "|"`
+	return p.eval(fmt.Sprintf(texts, selector))
+}
+
 // shows waits until the elements that a selector finds have all of these texts.
 func (p tab) shows(selector string, wants ...string) {
 	p.Helper()
 	for _, want := range wants {
 		for tries := 0; ; tries++ {
-			got := p.eval(fmt.Sprintf(`[...document.querySelectorAll(%q)].filter(e => e.checkVisibility()).map(e => "|" + e.textContent).join("") + "|"`, selector))
+			got := p.visibleText(selector)
 			if strings.Contains(got, want) && got != "|" {
 				break
-			} else if tries == 400 {
+			}
+			if tries == mostPolls {
 				p.Fatalf("%s shows %.600q, not %q", selector, got, want)
 			}
-			time.Sleep(50 * time.Millisecond)
+			time.Sleep(pollInterval)
 		}
 	}
 }
 
 func (p tab) scheme(name string) {
-	must.Get(chromedp.Call(p.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: name}}}))
+	features := []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: name}}
+	must.Get(chromedp.Call(p.ctx, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Features: features}))
 }
 
 // look saves the page in light and dark, for a person to judge.
 func (p tab) look(name string) {
 	for _, scheme := range []string{"dark", "light"} {
-		if p.scheme(scheme); *screenshots != "" {
+		p.scheme(scheme)
+		if *screenshots != "" {
 			png := must.Get(chromedp.Run(p.ctx, chromedp.FullScreenshot(100)))
 			must.Do(os.WriteFile(filepath.Join(*screenshots, name+"-"+scheme+".png"), png, 0o600))
 		}
