@@ -2,8 +2,10 @@ package fuzz_test
 
 import (
 	"bytes"
+	"math/big"
 	"math/rand/v2"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -18,6 +20,7 @@ import (
 	"github.com/taktsim/takt/internal/run"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/setups"
+	"github.com/taktsim/takt/test/must"
 	"github.com/taktsim/takt/test/seeded"
 )
 
@@ -60,6 +63,68 @@ func smallRun(seed uint64) (setups.Setup, run.Runnable, spec.Ticks) {
 		}
 	}
 	return c, runOf("countup", c), until
+}
+
+// pacedAtRandom returns a generated tree whose members take from a tenth of their step to ten times it
+// for a countup, or nil if its run would take long.
+func pacedAtRandom(seed uint64) *setups.Countup {
+	rng := rand.New(rand.NewPCG(8, seed))
+	c := countup.Sequential{Options: true}.Setup(rng, nil).(*setups.Countup)
+	for i := range c.Members {
+		m := &c.Members[i]
+		if len(c.Members) > 8 || m.Step > 1000 || m.Step > 10*c.Members[0].Step || c.Members[0].Step > 10*m.Step {
+			return nil
+		}
+		m.Interval = max(1, m.Step*spec.Ticks(1+rng.IntN(100))/10)
+		m.Jitter = []float64{0, 0.2, 0.99}[rng.IntN(3)]
+	}
+
+	c.CPUs = []float64{0, 0.1, 1, 2.5}[rng.IntN(4)]
+	c.Time = []spec.Timebase{{}, {Tick: big.NewRat(1, 1), Unit: "s"}, {Tick: big.NewRat(1, 1000), Unit: "ms"}}[seed%3]
+	if c.Guard == setups.Current {
+		c.Implementation = setups.Hakoniwa
+		c.Time = spec.Timebase{Tick: big.NewRat(1, 1e6), Unit: "us"}
+	}
+	return c
+}
+
+func TestARunAtItsDeclaredPaceNeverStalls(t *testing.T) {
+	tally := seeded.Tally{}
+	for seed := range uint64(600) {
+		setup := pacedAtRandom(seed)
+		if setup == nil {
+			continue
+		}
+		var log strings.Builder
+		until := 20 * setup.Members[0].Step
+		options := run.Options{Until: &until, Every: time.Hour, Workers: 1, Seed: &seed, Log: &log}
+		if must.Get(runOf("countup", setup).Run(t.Context(), options)).Word != "done" {
+			continue
+		}
+
+		// Without the pace in the set-up, the same log may well be one of a stall.
+		unpaced := *setup
+		unpaced.CPUs = 0
+		unpaced.Members = slices.Clone(setup.Members)
+		for i := range unpaced.Members {
+			unpaced.Members[i].Interval = 0
+		}
+
+		for _, limit := range []time.Duration{0, time.Microsecond} {
+			whole := func() []audit.Log { return []audit.Log{{Name: "all", Reader: strings.NewReader(log.String())}} }
+			for _, logs := range [][]audit.Log{whole(), logsByActor(log.String())} {
+				r := must.Get(audit.Run(t.Context(), setup, logs, audit.Options{Stall: limit}))
+				if r.Verdict != spec.Holds && (r.Offence == nil || !r.Offence.Deadlock) {
+					t.Errorf("seed %d, %d logs, limit %v: %+v %s\n%s",
+						seed, len(logs), limit, r.Offence, r.Incomplete, setup.YAML())
+				}
+			}
+			if must.Get(audit.Run(t.Context(), &unpaced, whole(), audit.Options{Stall: limit})).Stall != nil {
+				tally.Add("stalls at another pace")
+			}
+		}
+	}
+	tally.Require(t, "stalls at another pace")
 }
 
 func TestTheAuditOfARunsLogAgreesWithTheRun(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -23,11 +24,15 @@ const auditHelp = `Check the logs of a real run against its scenario.
 
 A LOG is one of Hakoniwa's ASSET-measure.csv files, a directory of them, or an
 event log in JSON lines such as run --log writes. Write ASSET=LOG for a Hakoniwa
-log with another name. Logs that hold no row are inconclusive.`
+log with another name. Logs that hold no row are inconclusive.
+
+A member that is free to step, does not, and keeps the others waiting for longer
+than --stall is a violation. A pause of the whole run is none.`
 
 type auditFlags struct {
 	cli.CommonFlags
 	trace string
+	stall time.Duration
 }
 
 func auditCommand(p *cli.Program) *cobra.Command {
@@ -42,9 +47,15 @@ func auditCommand(p *cli.Program) *cobra.Command {
 			// Any number of logs may follow the first.
 			return cli.Takes("FILE", "LOG")(cmd, args[:min(len(args), 2)])
 		},
-		RunE: func(_ *cobra.Command, args []string) error { return runAudit(p, &f, args[0], args[1:]) },
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if f.stall == 0 && cmd.Flags().Changed("stall") {
+				return errors.New("--stall must be more than 0, since members wait for each other in every run")
+			}
+			return runAudit(p, &f, args[0], args[1:])
+		},
 	}
 	cmd.Flags().StringVar(&f.trace, "trace", "", "save the way to the offence to this `file`, for replay")
+	cli.AddDuration(cmd, &f.stall, "stall", "wall `time` for which a member may keep the others waiting (default 10s)")
 	f.AddWithPage(cmd)
 	return cmd
 }
@@ -82,6 +93,7 @@ func auditLogs(p *cli.Program, f *auditFlags, file string, sc *scenario.Scenario
 	meter := cli.NewMeter(p.Stderr)
 	opts := audit.Options{
 		KeepTrace: f.trace != "",
+		Stall:     f.stall,
 		Progress:  func(rows int64) { meter.Show(func() string { return "auditing: " + report.Count(rows, "row") }) },
 	}
 	illustrator, canDraw := protocols.Find[protocol.Illustrator](sc.Protocol)
@@ -139,11 +151,29 @@ func summarizeAudit(sc *scenario.Scenario, logs int, r *audit.Report, full bool)
 		return s
 	}
 	describeOffence(s, r.Offence, full)
+	if r.Stall != nil {
+		addStallFields(s, r.Stall)
+	}
 	if r.Variant != "" {
 		s.Fields["variant"] = r.Variant
 		s.Lines = append(s.Lines, fmt.Sprintf("  every row fits %q, the rule of the shipped Hakoniwa core", r.Variant))
 	}
 	return s
+}
+
+func addStallFields(s *report.Summary, stall *audit.Stall) {
+	s.Fields["held_by"] = stall.HeldBy
+	s.Fields["waiting"] = append([]string{}, stall.Waiting...)
+	s.Fields["stall_time"] = stall.Time
+	s.Fields["stall_ended"] = stall.Ended
+	if stall.Wall > 0 {
+		s.Fields["stall_wall"] = stall.Wall
+	}
+	if stall.Length > 0 {
+		s.Fields["stall_seconds"] = stall.Length.Seconds()
+	} else {
+		s.Fields["stall_turns"] = stall.Rounds
+	}
 }
 
 func offenceHeadline(o *audit.Offence) string {
@@ -166,7 +196,7 @@ func describeOffence(s *report.Summary, o *audit.Offence, full bool) {
 		}
 		s.Lines = append(s.Lines, "  "+report.Wrap(why))
 	}
-	if !o.Deadlock && o.LastGood > 0 {
+	if len(o.Waits) == 0 && o.LastGood > 0 {
 		s.Lines = append(s.Lines, fmt.Sprintf("  the last good line is %d", o.LastGood))
 	}
 }

@@ -44,20 +44,22 @@ type logPictures struct {
 	// logs has the name of the log behind each story. That of the event logs is empty.
 	logs    []string
 	stories []*page.Story
-	// addCall adds to the last story.
-	addCall func(fuzz.Call)
+	// addCalls has the function that adds to each story.
+	addCalls []func(fuzz.Call)
 }
 
-// observe is an [audit.Options.Observe]. The audit reads one log after another.
+// observe is an [audit.Options.Observe].
 func (p *logPictures) observe(log string, call fuzz.Call) {
-	if len(p.logs) == 0 || p.logs[len(p.logs)-1] != log {
+	i := slices.Index(p.logs, log)
+	if i < 0 {
+		i = len(p.logs)
 		story, addCall := p.illustrator.DrawCalls(p.setup, log != "")
 		story.Title = cmp.Or(log, "the log")
 		p.logs = append(p.logs, log)
 		p.stories = append(p.stories, story)
-		p.addCall = addCall
+		p.addCalls = append(p.addCalls, addCall)
 	}
-	p.addCall(call)
+	p.addCalls[i](call)
 }
 
 // finish returns the stories. If there is an offence, the story that shows it comes first.

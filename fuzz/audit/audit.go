@@ -1,10 +1,12 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/taktsim/takt/fuzz"
 	"github.com/taktsim/takt/fuzz/internal/logs"
@@ -26,23 +28,36 @@ type Options struct {
 	// KeepTrace keeps up to 200,000 events, for [Report.WriteTrace].
 	KeepTrace bool
 	// Observe, if set, is shown each step up to the first offence, as the call that would have made
-	// it. Each Hakoniwa log is a run of its own, and is named.
+	// it. Each Hakoniwa log is a run of its own, and is named. Their steps come interleaved.
 	Observe func(log string, step fuzz.Call)
 	// Progress, if set, is called from time to time.
 	Progress func(rows int64)
+	// Stall is the wall time for which an actor that is free to step may keep others waiting. The
+	// default is 10 seconds.
+	Stall time.Duration
 }
+
+const defaultStall = 10 * time.Second
 
 // Run audits logs, which must all be of one kind. When ctx ends, the report says what was covered.
 func Run(ctx context.Context, setup setups.Setup, files []Log, opts Options) (*Report, error) {
 	if err := setup.Validate(); err != nil {
 		return nil, err
 	}
+	if opts.Stall < 0 {
+		return nil, fmt.Errorf("the limit on a stall is negative: %v", opts.Stall)
+	}
 	protocol := suites.Of(setup)
 	if protocol == nil || protocol.Logs == nil {
 		return nil, fmt.Errorf("only %s runs have logs to audit", auditedProtocols())
 	}
 
-	audit := &logs.Audit{KeepTrace: opts.KeepTrace, Observe: opts.Observe, Progress: opts.Progress}
+	audit := &logs.Audit{
+		KeepTrace:  opts.KeepTrace,
+		Observe:    opts.Observe,
+		Progress:   opts.Progress,
+		StallLimit: cmp.Or(opts.Stall, defaultStall),
+	}
 	eventLogs, foreignLogs, err := openLogs(audit, files)
 	if err != nil {
 		return nil, err
@@ -89,8 +104,10 @@ func conclude(ctx context.Context, r *Report, readErr error) (*Report, error) {
 	case r.Offence != nil:
 		// An offence stands whatever comes after it. A variant is a claim about every row.
 		r.Verdict = spec.Violated
-		if readErr != nil {
+		if readErr != nil || r.Stall != nil {
 			r.Variant = ""
+		}
+		if readErr != nil {
 			r.Incomplete = fmt.Sprint("the rest was not read: ", readErr)
 		}
 	case ctx.Err() != nil:

@@ -33,13 +33,17 @@ func setupOf(source string) setups.Setup {
 
 func text(path string) string { return string(must.Get(os.ReadFile(path))) }
 
-// run audits logs, given as a name and a text each.
-func run(tb testing.TB, source string, namesAndTexts ...string) (*audit.Report, error) {
+// logsOf returns logs, given as a name and a text each.
+func logsOf(namesAndTexts ...string) []audit.Log {
 	var logs []audit.Log
 	for i := 0; i < len(namesAndTexts); i += 2 {
 		logs = append(logs, audit.Log{Name: namesAndTexts[i], Reader: strings.NewReader(namesAndTexts[i+1])})
 	}
-	return audit.Run(tb.Context(), setupOf(source), logs, audit.Options{KeepTrace: true})
+	return logs
+}
+
+func run(tb testing.TB, source string, namesAndTexts ...string) (*audit.Report, error) {
+	return audit.Run(tb.Context(), setupOf(source), logsOf(namesAndTexts...), audit.Options{KeepTrace: true})
 }
 
 // brief puts a result on one line.

@@ -2,7 +2,8 @@
 // behind them, and want to know whether it kept the rules of its protocol.
 //
 // Pass the set-up and each [Log] to [Run], and read the [Report]. If a rule was broken, its [Offence]
-// has the file, the line and the reason. The zero [Options] will do.
+// has the file, the line and the reason. An actor that keeps the others waiting for too long is an
+// offence too, a [Stall]. The zero [Options] will do.
 //
 // The package reads the JSON-lines event log that the manual describes, and the ASSET-measure.csv
 // files of Hakoniwa. It streams them, in memory that does not grow with their length. A log that cannot

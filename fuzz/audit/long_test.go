@@ -3,6 +3,7 @@ package audit_test
 import (
 	"bytes"
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/taktsim/takt/fuzz/audit"
@@ -16,6 +17,13 @@ var formats = map[string][3]string{
 	"countup": {
 		pair, "",
 		`{"member":"core","time":%[1]d,"wall":1.5}` + "\n" + `{"member":"a","time":%[1]d,"wall":1.5}` + "\n",
+	},
+	// In these two, time passes and the asset waits, so that there are stalls to look for.
+	"hakoniwa-polling": {pair, header, "%[1]d000, %[1]d, %[1]d\n%[1]d500, %[1]d, %[1]d\n"},
+	"countup-waiting": {
+		pair, "",
+		`{"member":"core","time":%[1]d,"wall":%[1]d000}` + "\n" +
+			strings.Repeat(`{"member":"a","time":%[1]d,"wall":%[1]d500}`+"\n", 2),
 	},
 	"dsaam": {
 		"{protocol: dsaam, flows: [{name: pose, from: a, to: b, period: 10, start: 10}]}", "",
@@ -54,7 +62,7 @@ func TestMemoryDoesNotGrowWithTheLog(t *testing.T) {
 }
 
 func BenchmarkAudit(b *testing.B) {
-	for _, format := range []string{"hakoniwa", "countup", "dsaam"} {
+	for _, format := range []string{"hakoniwa", "hakoniwa-polling", "countup", "countup-waiting", "dsaam"} {
 		log := longLog(format, 500_000)
 		var rows int64
 		b.Run(format, func(b *testing.B) {

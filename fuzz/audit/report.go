@@ -3,6 +3,7 @@ package audit
 import (
 	"errors"
 	"io"
+	"time"
 
 	"github.com/taktsim/takt/fuzz/internal/logs"
 	"github.com/taktsim/takt/fuzz/internal/suite"
@@ -22,9 +23,11 @@ type Report struct {
 	MaxLag spec.Ticks
 	// Offence is the first thing that is wrong.
 	Offence *Offence
+	// Stall has the details of an Offence that is a stall.
+	Stall *Stall
 	// Variant names other rules that every row does fit.
 	Variant string
-	// Stalls are long waits that ended.
+	// Stalls are long waits that ended, whether or not they pass the limit.
 	Stalls []string
 	// Notes are what else the user should know.
 	Notes []string
@@ -37,7 +40,7 @@ type Report struct {
 	traced setups.Setup
 }
 
-// Offence is a row that breaks a rule, or the row after which the run is deadlocked.
+// Offence is a row that breaks a rule, or the row after which the run is deadlocked or stalled.
 type Offence struct {
 	File string
 	// Line counts from 1.
@@ -50,8 +53,26 @@ type Offence struct {
 	Why []string
 	// Deadlock reports that no row is wrong, but the run cannot go on.
 	Deadlock bool
-	// Waits has, in a deadlock, pairs of one who waits and the one it waits for.
+	// Waits has, in a deadlock or a stall, pairs of one who waits and the one it waits for.
 	Waits [][2]string
+}
+
+// Stall is a time in which actors were free to step, did not, and kept others waiting past the limit.
+type Stall struct {
+	// HeldBy names those actors, from the one that had done so for longest.
+	HeldBy []string
+	// Waiting names those that waited for them, directly or through others.
+	Waiting []string
+	// Time is the simulated time at which the first of HeldBy stood.
+	Time spec.Ticks
+	// Wall is when the wait began, as the logs write a wall time, or 0 if they have none.
+	Wall float64
+	// Length is how long the logs show it to last. If they have no usable wall time it is 0, and
+	// Rounds counts the turns that those who waited took meanwhile.
+	Length time.Duration
+	Rounds int64
+	// Ended reports that the run went on afterwards.
+	Ended bool
 }
 
 // newReport returns what an audit has found, without a verdict.
@@ -60,6 +81,7 @@ func newReport(protocol *suite.Protocol, audit *logs.Audit) *Report {
 		Rows:       audit.Rows,
 		MaxLag:     audit.MaxLag,
 		Offence:    (*Offence)(audit.Offence),
+		Stall:      (*Stall)(audit.Stall),
 		Variant:    audit.Variant,
 		Stalls:     audit.Stalls,
 		Notes:      audit.Notes,
@@ -71,8 +93,9 @@ func newReport(protocol *suite.Protocol, audit *logs.Audit) *Report {
 }
 
 // WriteTrace stores the way to a row that breaks a rule, in the form of a fuzzing failure. For
-// Hakoniwa's logs, which do not order the assets, it is a run of the core and the one asset. A deadlock
-// has no trace: check the scenario to get one.
+// Hakoniwa's logs, which do not order the assets, it is a run of the core and the one asset. That of a
+// stall ends with a turn in which the actor should step, and does not. A deadlock has no trace: check the
+// scenario to get one.
 func (r *Report) WriteTrace(w io.Writer) error {
 	if r.Offence == nil || r.Offence.Deadlock || len(r.calls) == 0 || len(r.calls) > logs.MostCalls {
 		return errors.New(

@@ -13,15 +13,18 @@ import (
 
 // auditor is the [logs.Auditor] of a tree. An event is a member's clock after a countup.
 type auditor struct {
-	audit   *logs.Audit
-	setup   *setups.Countup
-	indexOf map[string]int
-	rules   auditRules
+	audit    *logs.Audit
+	setup    *setups.Countup
+	indexOf  map[string]int
+	children [][]int
+	rules    auditRules
 	// sameLog reports that the order between the events of two members is known.
 	sameLog func(a, b int) bool
 
 	// clocks are as the events have them, whether or not the rules allow that.
 	clocks model.Clocks
+	// blockers is scratch space.
+	blockers []int
 	// progressed reports that the last event moved a clock.
 	progressed bool
 	// fitsCurrent reports that the current guard allows every offending event so far.
@@ -33,12 +36,13 @@ func newAuditor(audit *logs.Audit, setup setups.Setup, sameLog func(a, b int) bo
 	rules, _ := newAuditRules(tree) // The audit has validated the set-up.
 
 	// A trace must deviate where the audit saw the offence, so it has the guard that the audit used.
-	audit.Traced = withGuard(tree, setups.Projected)
+	audit.Traced = withGuard(tree, promisedGuard(tree))
 
 	return &auditor{
 		audit:       audit,
 		setup:       tree,
 		indexOf:     indexByName(tree),
+		children:    tree.Children(),
 		rules:       rules,
 		sameLog:     sameLog,
 		clocks:      rules.promised.Init(),
@@ -80,7 +84,8 @@ func (a *auditor) Awaits(i int, e *logs.Event) int {
 
 // blocker returns the member that a blocked one waits for.
 func (a *auditor) blocker(m *spec.Model[model.Clocks], i int) int {
-	return m.Depends(&a.clocks, i, nil)[0]
+	a.blockers = m.Depends(&a.clocks, i, a.blockers[:0])
+	return a.blockers[0]
 }
 
 // Take implements [logs.Auditor]. Only the first offence is explained.
@@ -168,7 +173,7 @@ func (a *auditor) explain(i int, time spec.Ticks) (rule, why string) {
 	}
 
 	// Where members report their own clocks, a step without waiting breaks the promise itself.
-	if a.setup.Report == setups.Clock {
+	if a.setup.Report == setups.Clock && a.setup.Implementation != setups.Hakoniwa {
 		rule = "c.3"
 	}
 	blocker := a.setup.Members[a.blocker(promised, i)]

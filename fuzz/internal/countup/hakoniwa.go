@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/big"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -19,8 +20,9 @@ import (
 // auditHakoniwa audits the CSV logs of a run of Hakoniwa, in which each asset writes its own.
 //
 // The logs do not order the assets among each other, and the core writes none. So each log is judged
-// by itself, against its asset and that asset's core (hakoniwa_asset.go). Only the conclusions look
-// at them together: which offence came first, and how far each core got in the end.
+// by itself, against its asset and that asset's core (hakoniwa_asset.go). They are read side by side
+// only to find a stall (hakoniwa_stall.go). The conclusions look at them together too: which offence
+// came first, and how far each core got in the end.
 func auditHakoniwa(ctx context.Context, audit *logs.Audit, setup setups.Setup, files []*logs.Lines) error {
 	tree := setup.(*setups.Countup)
 	scale, err := newScale(tree.Time)
@@ -41,23 +43,68 @@ func auditHakoniwa(ctx context.Context, audit *logs.Audit, setup setups.Setup, f
 	}
 
 	// What was read before an error still counts, since it may hold an offence.
-	readErr := readAll(ctx, assets)
+	scene := newHakoniwaScene(audit, tree, scale, assets)
+	readErr := readAll(ctx, scene, assets)
 	noteMissingLogs(audit, tree, assets)
 	reportLagsAndStalls(audit, assets)
 	reportFirstOffence(audit, assets)
 	if readErr == nil && audit.Rows > 0 {
 		checkEnds(audit, assets)
+		scene.end(assets)
+		warnOfHang(audit, tree, scene.hang, assets)
 	}
 	return readErr
 }
 
-func readAll(ctx context.Context, assets []*assetLog) error {
+// readAll checks the rows of all logs, in the order of their wall times. A log that cannot be read on
+// does not keep the others from being read. The error is that of the first such log.
+func readAll(ctx context.Context, scene *hakoniwaScene, assets []*assetLog) error {
+	var open []*assetLog
+	failures := map[*assetLog]error{}
+	advance := func(l *assetLog) (hasRow bool) {
+		if err := l.readHead(); err != nil {
+			failures[l] = err
+			scene.isBlind = true
+		}
+		return l.hasHead
+	}
+
 	for _, l := range assets {
-		if err := l.read(ctx); err != nil {
+		if advance(l) {
+			open = append(open, l)
+		}
+	}
+	for len(open) > 0 {
+		earliest := indexOfEarliest(open)
+		l := open[earliest]
+		scene.follow(l)
+		l.check(l.head)
+		scene.isBlind = scene.isBlind || l.offence != nil
+		if err := l.audit.CountRow(ctx); err != nil {
 			return err
+		}
+		if !advance(l) {
+			open = slices.Delete(open, earliest, earliest+1)
+		}
+	}
+
+	for _, l := range assets {
+		if failures[l] != nil {
+			return failures[l]
 		}
 	}
 	return nil
+}
+
+// indexOfEarliest returns the log whose next row comes first.
+func indexOfEarliest(open []*assetLog) int {
+	earliest := 0
+	for i, l := range open {
+		if l.headWall < open[earliest].headWall {
+			earliest = i
+		}
+	}
+	return earliest
 }
 
 func noteMissingLogs(audit *logs.Audit, tree *setups.Countup, assets []*assetLog) {
@@ -94,13 +141,17 @@ func reportFirstOffence(audit *logs.Audit, assets []*assetLog) {
 	if first == nil {
 		return
 	}
+	if o := first.offence; audit.Stall != nil {
+		audit.Notef("%s:%d: after the stall, %s is violated too", o.File, o.Line, o.Rule)
+		return
+	}
 
 	audit.Offence = first.offence.Offence
 	if allFitCurrent {
 		audit.Variant = currentGuard
 	}
 	if audit.KeepTrace {
-		audit.Traced = first.tracedSetup()
+		audit.Traced = first.tracedSetup(promisedGuard(first.pair))
 		audit.Calls = first.retrace()
 	}
 }
@@ -130,13 +181,13 @@ func finalCoreTime(l *assetLog, assets []*assetLog) spec.Ticks {
 }
 
 // assetOf finds whose log this is. The user may have said so. Otherwise the name of the file tells:
-// exactly, or else apart from case, Unicode form and extension. A file that is not named in
-// Hakoniwa's way at all is that of the only asset, if there is just one.
+// exactly, or else apart from case, Unicode form and extension, or else after a prefix that ends in a
+// dot. A file that is not named in Hakoniwa's way at all is that of the only asset, if there is just one.
 func assetOf(tree *setups.Countup, log logs.Log) (int, error) {
 	fileName, _ := textfile.Decode([]byte(filepath.Base(log.Name)))
 	stem, isMeasure := stemOf(fileName)
 
-	var assets, alike []int
+	var assets, alike, prefixed []int
 	for i, m := range tree.Members {
 		if m.IsCore() {
 			continue
@@ -148,6 +199,9 @@ func assetOf(tree *setups.Countup, log logs.Log) (int, error) {
 		if foldName(m.Name) == stem {
 			alike = append(alike, i)
 		}
+		if isMeasure && strings.HasSuffix(stem, "."+foldName(m.Name)) {
+			prefixed = append(prefixed, i)
+		}
 	}
 
 	switch {
@@ -155,6 +209,8 @@ func assetOf(tree *setups.Countup, log logs.Log) (int, error) {
 		return 0, &spec.InputError{File: log.Name, Cause: fmt.Sprintf("the scenario has no asset %q", log.Asset)}
 	case len(alike) == 1:
 		return alike[0], nil
+	case len(alike) == 0 && len(prefixed) == 1:
+		return prefixed[0], nil
 	case len(assets) == 1 && !isMeasure:
 		return assets[0], nil
 	}

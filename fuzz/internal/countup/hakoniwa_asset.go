@@ -39,6 +39,13 @@ type assetLog struct {
 	// clocks is scratch space for questions to the model.
 	clocks model.Clocks
 
+	// head is the row on the current line, which is checked next, if hasHead.
+	head    row
+	hasHead bool
+	// headWall is its real-time, plus setBack: all by which the real-time has gone back in this log.
+	headWall int64
+	setBack  int64
+
 	// last is the previous row of this run. Before the first, both its clocks are 0.
 	last row
 	// lastLine is the line of the previous row, or 0.
@@ -47,6 +54,11 @@ type assetLog struct {
 	resets int
 	// lastStepAt is the wall time of the last row at which the asset progressed, or noWallTime.
 	lastStepAt int64
+	// beforeLastStep is the asset's time before its last step.
+	beforeLastStep spec.Ticks
+	// repeats counts the rows since that step, and mostRepeats is the most between any two earlier ones.
+	repeats     int
+	mostRepeats int
 
 	maxLag       spec.Ticks
 	longestStall stall
@@ -127,9 +139,10 @@ func pairOf(tree *setups.Countup, member int, s scale) (*setups.Countup, error) 
 	}
 
 	return &setups.Countup{
-		Guard:   tree.Guard,
-		Advance: tree.Advance,
-		Time:    s.base,
+		Implementation: tree.Implementation,
+		Guard:          tree.Guard,
+		Advance:        tree.Advance,
+		Time:           s.base,
 		Members: []setups.Member{
 			{Name: core.Name, Step: core.Step * s.perTick, MaxDelay: core.MaxDelay * s.perTick, Parent: noParent},
 			{Name: asset.Name, Step: asset.Step * s.perTick, Parent: pairCore},
@@ -148,16 +161,14 @@ func (l *assetLog) setClocks(core, asset spec.Ticks) {
 
 // check judges the row on the current line.
 func (l *assetLog) check(r row) {
-	// After a reset the same file goes on, with no marker but clocks that start over.
-	goesBack := r.core < l.last.core || r.asset < l.last.asset
-	if goesBack && r.asset <= l.asset().Step {
+	if l.startsOver(r) {
 		l.startNewRun(r)
 	}
 
 	l.maxLag = max(l.maxLag, r.core-l.last.asset)
 
 	b := l.judge(&l.rules.promised, r)
-	if l.audit.Observe != nil && l.offence == nil {
+	if l.audit.Observe != nil && l.offence == nil && l.audit.Stall == nil {
 		l.showSteps(r, b)
 	}
 	if b != noBreach {
@@ -169,9 +180,21 @@ func (l *assetLog) check(r row) {
 
 	if r.asset != l.last.asset {
 		l.timeStep(r)
+		l.beforeLastStep = l.last.asset
+		l.mostRepeats = max(l.mostRepeats, l.repeats)
+		l.repeats = 0
+	} else {
+		l.repeats++
 	}
 	l.last = r
 	l.lastLine = l.table.Number
+}
+
+// startsOver reports whether r is the first row after a reset. The same file then goes on, with no
+// marker but clocks that start over.
+func (l *assetLog) startsOver(r row) bool {
+	goesBack := r.core < l.last.core || r.asset < l.last.asset
+	return goesBack && r.asset <= l.asset().Step
 }
 
 func (l *assetLog) startNewRun(r row) {
@@ -183,6 +206,7 @@ func (l *assetLog) startNewRun(r row) {
 
 	l.resets++
 	l.last = row{}
+	l.beforeLastStep = 0
 	l.lastStepAt = noWallTime
 }
 

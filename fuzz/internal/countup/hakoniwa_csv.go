@@ -224,7 +224,7 @@ func (t *table) parseRow() (row, error) {
 	return row{core: core, asset: asset, wall: t.wallTime()}, nil
 }
 
-// wallTime returns the real-time of the current row. It decides no verdict, so it may be missing or
+// wallTime returns the real-time of the current row. No rule depends on it, so it may be missing or
 // spoiled.
 func (t *table) wallTime() int64 {
 	position := t.position[realTime]
@@ -233,6 +233,11 @@ func (t *table) wallTime() int64 {
 	}
 	if wall, ok := logs.WholeNumber(t.cells[position]); ok {
 		return wall
+	}
+	if !bytes.ContainsAny(t.cells[position], "eE") {
+		if wall, err := t.microseconds(realTime); err == nil {
+			return int64(wall)
+		}
 	}
 	return noWallTime
 }
@@ -244,7 +249,7 @@ var (
 	groupedDigits = regexp.MustCompile(`^\d{1,3}([., '\x{a0}\x{202f}]\d{3})+([.,]\d+)?$`)
 )
 
-// microseconds returns a simulated time of the current row. It refuses any that is in doubt.
+// microseconds returns a time of the current row. It refuses any that is in doubt.
 func (t *table) microseconds(c column) (spec.Ticks, error) {
 	cell := t.cells[t.position[c]]
 	if n, ok := logs.WholeNumber(cell); ok {

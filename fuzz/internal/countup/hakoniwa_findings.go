@@ -6,6 +6,7 @@ import (
 
 	"github.com/taktsim/takt/fuzz/internal/logs"
 	"github.com/taktsim/takt/fuzz/internal/wire"
+	model "github.com/taktsim/takt/model/countup"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/setups"
 )
@@ -56,12 +57,21 @@ func (l *assetLog) explain(b breach, r row) (rule, why string) {
 
 	switch b {
 	case coreTooFarAhead:
+		if l.pair.Implementation == setups.Hakoniwa {
+			l.setClocks(r.core-core.Step, l.last.asset)
+			return "b.1", fmt.Sprintf("%s goes to %s without waiting for %s: %s",
+				core.Name, base.Format(r.core), asset.Name, l.rules.promised.Blocked(&l.clocks, pairCore))
+		}
 		lag := r.core - l.last.asset
 		return "c.3", fmt.Sprintf("%s is too far ahead of %s: Tc - Ti <= max_delay, but %s - %s = %s > %s",
 			core.Name, asset.Name,
 			base.Number(r.core), base.Number(l.last.asset), base.Number(lag), base.Format(core.MaxDelay))
 	case assetAheadOfCore:
-		return "c.3", fmt.Sprintf("%s is ahead of %s: Ti <= Tc, but %s > %s",
+		rule = "c.3"
+		if l.pair.Implementation == setups.Hakoniwa {
+			rule = "a.1"
+		}
+		return rule, fmt.Sprintf("%s is ahead of %s: Ti <= Tc, but %s > %s",
 			asset.Name, core.Name, base.Number(r.asset), base.Format(r.core))
 	case coreOffItsSteps:
 		return "b.1", fmt.Sprintf("%s goes from %s to %s, which is not by steps of %s",
@@ -103,8 +113,12 @@ func (l *assetLog) doubtEnd(coreEnd spec.Ticks) {
 	}
 
 	base := l.scale.base
-	doubt := fmt.Sprintf("%s ends with %s at %s, but %s got to %s: the log lacks rows, or (c.3) was broken after them",
-		l.table.Name, l.asset().Name, base.Format(l.last.asset), l.core().Name, base.Format(coreEnd))
+	rule := "c.3"
+	if l.pair.Implementation == setups.Hakoniwa {
+		rule = "b.1"
+	}
+	doubt := fmt.Sprintf("%s ends with %s at %s, but %s got to %s: the log lacks rows, or (%s) was broken after them",
+		l.table.Name, l.asset().Name, base.Format(l.last.asset), l.core().Name, base.Format(coreEnd), rule)
 
 	// A killed process loses the rows that it had buffered, so a short log is usual, and gets only a
 	// note. A log without any row proves nothing about its asset.
@@ -127,9 +141,9 @@ func (l *assetLog) describeStall() string {
 		l.table.Name, s.line, l.asset().Name, s.length.Round(time.Millisecond), cause)
 }
 
-// tracedSetup returns the set-up in which the calls of retrace are made.
-func (l *assetLog) tracedSetup() *setups.Countup {
-	traced := withGuard(l.pair, setups.Projected)
+// tracedSetup returns the set-up in which the calls of a trace are made.
+func (l *assetLog) tracedSetup(guard setups.Guard) *setups.Countup {
+	traced := withGuard(l.pair, guard)
 	if traced.Time.Tick != nil {
 		// Written in microseconds, the scenario of the trace is read back with the same fine tick.
 		traced.Time.Unit = "us"
@@ -146,7 +160,7 @@ func (l *assetLog) retrace() []wire.Call {
 		goal.core = o.previous.core
 	}
 
-	calls := l.runTowards(goal)
+	calls := l.runTowards(&l.rules.promised, goal)
 	switch {
 	case l.clocks[pairAsset] != goal.asset:
 		return nil
@@ -159,10 +173,10 @@ func (l *assetLog) retrace() []wire.Call {
 	return append(calls, tickCall(l.asset().Name, o.offending.asset))
 }
 
-// runTowards runs the model from the start until neither clock can come nearer to the goal, and
+// runTowards runs a model from the start until neither clock can come nearer to the goal, and
 // returns the ticks. It leaves the state that it reached in l.clocks.
-func (l *assetLog) runTowards(goal row) []wire.Call {
-	actions := l.rules.promised.Actions
+func (l *assetLog) runTowards(m *spec.Model[model.Clocks], goal row) []wire.Call {
+	actions := m.Actions
 	l.setClocks(0, 0)
 
 	var calls []wire.Call

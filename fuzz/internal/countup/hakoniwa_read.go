@@ -1,7 +1,6 @@
 package countup
 
 import (
-	"context"
 	"errors"
 	"strconv"
 	"strings"
@@ -13,8 +12,9 @@ import (
 // of a killed process. A number that is cut off there still reads as a number, and only the rules can
 // tell it from an offence.
 
-// read checks the rows of the log, to its end.
-func (l *assetLog) read(ctx context.Context) error {
+// readHead reads the next row into l.head, if there is one.
+func (l *assetLog) readHead() error {
+	l.hasHead = false
 	for l.table.Next() {
 		r, isRow, err := l.currentRow()
 		if err != nil {
@@ -30,10 +30,13 @@ func (l *assetLog) read(ctx context.Context) error {
 		r.core *= l.scale.perMicrosecond
 		r.asset *= l.scale.perMicrosecond
 
-		l.check(r)
-		if err := l.audit.CountRow(ctx); err != nil {
-			return err
+		l.head = r
+		l.hasHead = true
+		if r.wall != noWallTime {
+			l.setBack = max(l.setBack, l.headWall-r.wall)
+			l.headWall = r.wall + l.setBack
 		}
+		return nil
 	}
 	return l.audit.Finish(l.table.Lines)
 }

@@ -9,8 +9,7 @@ import (
 // auditRules has the model of a set-up under each guard. An audit needs both, whichever guard the
 // set-up has.
 type auditRules struct {
-	// promised has the paper's guard, which is just the bound (c.3). That bound is the promise under
-	// either guard, so this model decides what is an offence.
+	// promised decides what is an offence. It has the guard of promisedGuard.
 	promised spec.Model[model.Clocks]
 	// current has the guard of the shipped Hakoniwa core. If it allows every step that offends, the
 	// report names that variant.
@@ -20,7 +19,7 @@ type auditRules struct {
 }
 
 func newAuditRules(setup *setups.Countup) (auditRules, error) {
-	promised, err := model.New(withGuard(setup, setups.Projected))
+	promised, err := model.New(withGuard(setup, promisedGuard(setup)))
 	if err != nil {
 		return auditRules{}, err
 	}
@@ -31,6 +30,15 @@ func newAuditRules(setup *setups.Countup) (auditRules, error) {
 	return auditRules{promised: promised, current: current, guard: setup.Guard}, nil
 }
 
+// promisedGuard is the paper's, which is just the bound (c.3), since that bound is the promise under
+// either guard. Only Hakoniwa promises no more than its own guard.
+func promisedGuard(setup *setups.Countup) setups.Guard {
+	if setup.Implementation == setups.Hakoniwa {
+		return setups.Current
+	}
+	return setups.Projected
+}
+
 // declared returns the model with the set-up's own guard, which decides what is a deadlock.
 func (r *auditRules) declared() *spec.Model[model.Clocks] {
 	if r.guard == setups.Current {
@@ -39,9 +47,10 @@ func (r *auditRules) declared() *spec.Model[model.Clocks] {
 	return &r.promised
 }
 
-// withGuard returns a copy of a set-up, with the same members.
+// withGuard returns a copy of a set-up, with the same members, that names no implementation.
 func withGuard(setup *setups.Countup, guard setups.Guard) *setups.Countup {
 	changed := *setup
 	changed.Guard = guard
+	changed.Implementation = setups.Paper
 	return &changed
 }

@@ -14,13 +14,17 @@ import (
 // have no payloads, so every message is taken to carry 0.
 type auditor struct {
 	*referee
+	audit     *logs.Audit
 	nodeNamed map[string]int
+	// waiterOf is scratch space, with an entry for each node.
+	waiterOf []int
 }
 
 func newAuditor(audit *logs.Audit, setup setups.Setup, _ func(a, b int) bool) logs.Auditor {
 	audit.Traced = setup
 
-	a := &auditor{referee: newReferee(setup.(*setups.DSAAM)), nodeNamed: map[string]int{}}
+	a := &auditor{referee: newReferee(setup.(*setups.DSAAM)), audit: audit, nodeNamed: map[string]int{}}
+	a.waiterOf = make([]int, len(a.setup.Nodes))
 	for node, name := range a.setup.Nodes {
 		a.nodeNamed[name] = node
 	}

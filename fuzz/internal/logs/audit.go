@@ -1,5 +1,5 @@
 // Package logs is what the audits of all protocols share: reading a log by lines, parsing events,
-// merging several event logs into one run, and keeping what was found.
+// merging several event logs into one run, watching for stalls, and keeping what was found.
 //
 // A protocol takes part by way of a [Support]. Package fuzz/audit is the public face of both.
 package logs
@@ -7,6 +7,7 @@ package logs
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/taktsim/takt/fuzz/internal/wire"
 	"github.com/taktsim/takt/spec"
@@ -43,13 +44,15 @@ const (
 
 // Audit is an audit under way. Its options and findings are those that package fuzz/audit documents.
 type Audit struct {
-	KeepTrace bool
-	Observe   func(log string, step wire.Call)
-	Progress  func(rows int64)
+	KeepTrace  bool
+	Observe    func(log string, step wire.Call)
+	Progress   func(rows int64)
+	StallLimit time.Duration
 
 	Rows       int64
 	MaxLag     spec.Ticks
 	Offence    *Offence
+	Stall      *Stall
 	Variant    string
 	Stalls     []string
 	Notes      []string
@@ -60,8 +63,8 @@ type Audit struct {
 	Traced setups.Setup
 }
 
-// Offence is a row that breaks a rule, or the row after which the run is deadlocked. It converts to
-// the type of that name in package fuzz/audit, which documents the fields.
+// Offence is a row that breaks a rule, or the row after which the run is deadlocked or stalled. It
+// converts to the type of that name in package fuzz/audit, which documents the fields.
 type Offence struct {
 	File           string
 	Line, LastGood int
@@ -79,6 +82,14 @@ func (a *Audit) Notef(format string, args ...any) {
 	case len(a.Notes) == mostNotes:
 		a.Notes = append(a.Notes, "further notes are left out")
 	}
+}
+
+// Doubt adds to what could not be checked.
+func (a *Audit) Doubt(what string) {
+	if a.Incomplete != "" {
+		a.Incomplete += "; "
+	}
+	a.Incomplete += what
 }
 
 // NoteTorn tells the user that a log stops in the middle of its current line.

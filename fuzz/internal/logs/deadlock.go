@@ -13,6 +13,13 @@ type Wait struct {
 	Reason string
 }
 
+func (w Wait) String() string {
+	if w.Reason == "" {
+		return fmt.Sprintf("%s waits for %s", w.Actor, w.For)
+	}
+	return fmt.Sprintf("%s waits for %s: %s", w.Actor, w.For, w.Reason)
+}
+
 // Stuck returns the actors of a model that can never move again from a state.
 func Stuck[S any](model spec.Model[S], state *S) []Wait {
 	sys, _ := spec.Compile(model) // A protocol's own model is well formed.
@@ -34,7 +41,7 @@ func Deadlock(summary string, waits []Wait) *Offence {
 	o := &Offence{Rule: "deadlock-free", Deadlock: true, Why: []string{summary}}
 	for _, w := range waits {
 		o.Waits = append(o.Waits, [2]string{w.Actor, w.For})
-		o.Why = append(o.Why, fmt.Sprintf("%s waits for %s: %s", w.Actor, w.For, w.Reason))
+		o.Why = append(o.Why, w.String())
 	}
 	return o
 }

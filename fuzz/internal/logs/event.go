@@ -23,7 +23,7 @@ type Event struct {
 	// Time and Next are NoTime if absent.
 	Time spec.Ticks
 	Next spec.Ticks
-	// Wall is the optional wall time, in any unit. It only guides the merging of logs.
+	// Wall is the optional wall time, or 0. It guides the merging of logs, and times stalls.
 	Wall float64
 }
 
@@ -60,7 +60,9 @@ func decodeEvent(line []byte) (Event, error) {
 		Flow:   decodeText(fields["flow"]),
 		Next:   NoTime,
 	}
-	e.Wall, _ = strconv.ParseFloat(string(fields["wall"]), 64)
+	if wall, err := strconv.ParseFloat(string(fields["wall"]), 64); err == nil {
+		e.Wall = wall
+	}
 
 	var timeErr, nextErr error
 	e.Time, timeErr = decodeTicks("time", fields["time"])

@@ -11,11 +11,16 @@ import (
 
 // Auditor follows the events of one protocol with its model. Actors are numbered as in the model.
 type Auditor interface {
+	Scene
 	// Actor returns who took the step of e, or says why e is no event of the set-up.
 	Actor(e *Event) (int, error)
 	// Awaits returns an actor that has to move before e can happen, or Nobody. An event that awaits
 	// nobody may still be wrong.
 	Awaits(actor int, e *Event) int
+	// Steps reports whether e is a step, and not a turn in which the actor stays where it is.
+	Steps(actor int, e *Event) bool
+	// ShortestTurn is the field of that name in [Timing].
+	ShortestTurn() float64
 	// Take takes the step. If that breaks a rule, it returns the rule and why.
 	Take(actor int, e *Event) (rule, why string)
 	// Call returns the step that was just taken as a call, and whether a trace needs it.
@@ -44,6 +49,7 @@ const Nobody = -1
 type merge struct {
 	audit   *Audit
 	auditor Auditor
+	stalls  *StallWatch
 	// single reports that the run has just one log, whose order is taken as it is.
 	single bool
 	// open has the logs that have events left.
@@ -70,6 +76,13 @@ func (a *Audit) Events(ctx context.Context, support *Support, setup setups.Setup
 	m := &merge{audit: a, single: single, logOf: map[int]*stream{}}
 	m.auditor = support.NewAuditor(a, setup, m.sameLog)
 
+	base := setup.Timebase()
+	timing := Timing{MayBeUnix: true, ShortestTurn: m.auditor.ShortestTurn(), OneOrder: len(logs) == 1}
+	if base.Tick != nil {
+		timing.Tick, _ = base.Tick.Float64()
+	}
+	m.stalls = a.WatchStalls(m.auditor, base, timing)
+
 	for _, l := range logs {
 		s := &stream{Lines: l}
 		m.open = append(m.open, s)
@@ -86,6 +99,7 @@ func (m *merge) run(ctx context.Context) error {
 	for len(m.open) > 0 {
 		s := m.choose()
 		if s == nil {
+			m.stalls.End()
 			return nil
 		}
 		if err := m.audit.CountRow(ctx); err != nil {
@@ -99,6 +113,7 @@ func (m *merge) run(ctx context.Context) error {
 		}
 	}
 
+	m.stalls.End()
 	m.checkDeadlock()
 	return nil
 }
@@ -190,6 +205,9 @@ func (m *merge) findCircle() *stream {
 // take has the auditor take the next event of s, and reports whether it was allowed.
 func (m *merge) take(s *stream) bool {
 	a := m.audit
+	if a.Offence == nil {
+		m.watch(s)
+	}
 	rule, why := m.auditor.Take(s.actor, &s.head)
 
 	if a.Offence == nil {
@@ -204,6 +222,17 @@ func (m *merge) take(s *stream) bool {
 	m.newest = s
 	s.lastTaken = s.Number
 	return rule == ""
+}
+
+// watch tells the watch for stalls of the next event of s.
+func (m *merge) watch(s *stream) {
+	steps := m.auditor.Steps(s.actor, &s.head)
+	m.stalls.Row(s.Lines, s.head.Wall, steps)
+	if steps {
+		m.stalls.Step(s.actor)
+	} else {
+		m.stalls.Retain(s.actor)
+	}
 }
 
 // record passes the step that was just taken to the observer and the trace.
