@@ -76,6 +76,10 @@ func TestStallsInHakoniwasLogs(t *testing.T) {
 			"[b] holds [core a] at 50 for 30s",
 		},
 		"one log jumps": {stepping(1, 60, 0), stepping(1, 30, 0) + stepping(31, 60, hour), "holds lag 1"},
+		"one spoiled real-time": {
+			strings.Replace(waits, "1700000000002000", "n/a", 1), stepping(1, 50, 0),
+			"[b] holds [core a] at 50 for 30s",
+		},
 		"no real-time": {
 			regexp.MustCompile(`(?m)^\d+`).ReplaceAllString(waits, "1.7E+15"), stepping(1, 50, 0),
 			"a-measure.csv ends with 30 rows in which a waits",

@@ -45,6 +45,8 @@ type assetLog struct {
 	// headWall is its real-time, plus setBack: all by which the real-time has gone back in this log.
 	headWall int64
 	setBack  int64
+	// rowsWithoutWall counts the rows since the last that had a real-time.
+	rowsWithoutWall int
 
 	// last is the previous row of this run. Before the first, both its clocks are 0.
 	last row

@@ -36,11 +36,14 @@ type hakoniwaScene struct {
 	resets int
 	// hang has the clocks at which the set-up hangs, or nil.
 	hang []spec.Ticks
-	// lacksWall reports a row without a real-time. Without it the logs have no order.
+	// lacksWall reports too many rows without a real-time. Without it the logs have no order.
 	lacksWall bool
 	// isBlind reports that the rows no longer show the run, or that one has broken a rule.
 	isBlind bool
 }
+
+// mostRowsWithoutWall is how many rows in a row may take the real-time of the one before.
+const mostRowsWithoutWall = 2
 
 func newHakoniwaScene(audit *logs.Audit, tree *setups.Countup, s scale, assets []*assetLog) *hakoniwaScene {
 	scene := &hakoniwaScene{
@@ -62,7 +65,7 @@ func newHakoniwaScene(audit *logs.Audit, tree *setups.Countup, s scale, assets [
 // follow tells the watch of the next row of a log, before that row is checked.
 func (s *hakoniwaScene) follow(l *assetLog) {
 	r := l.head
-	s.lacksWall = s.lacksWall || (r.wall == noWallTime && !l.table.Unended)
+	s.lacksWall = s.lacksWall || l.rowsWithoutWall > mostRowsWithoutWall
 	if s.lacksWall || s.isBlind {
 		return
 	}

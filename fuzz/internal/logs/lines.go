@@ -135,8 +135,8 @@ func (l *Lines) Errorf(format string, args ...any) error {
 	return &spec.InputError{File: l.Name, Line: l.Number, Cause: fmt.Sprintf(format, args...)}
 }
 
-// WholeNumber reads text that is nothing but digits, and few enough of them to fit an int64.
-func WholeNumber(text []byte) (n int64, ok bool) {
+// wholeNumber reads text that is nothing but digits, and few enough of them to fit an int64.
+func wholeNumber(text []byte) (n int64, ok bool) {
 	const mostDigits = 18
 	for _, b := range text {
 		digit := b - '0' // A byte below '0' wraps around to a large one.

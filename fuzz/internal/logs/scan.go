@@ -89,7 +89,7 @@ func cutDigits(text []byte) (value spec.Ticks, rest []byte, ok bool) {
 	for end < len(text) && '0' <= text[end] && text[end] <= '9' {
 		end++
 	}
-	n, ok := WholeNumber(text[:end])
+	n, ok := wholeNumber(text[:end])
 	return spec.Ticks(n), text[end:], ok
 }
 
