@@ -114,7 +114,9 @@ func TestARunAtItsDeclaredPaceNeverStalls(t *testing.T) {
 			whole := func() []audit.Log { return []audit.Log{{Name: "all", Reader: strings.NewReader(log.String())}} }
 			for _, logs := range [][]audit.Log{whole(), logsByActor(log.String())} {
 				r := must.Get(audit.Run(t.Context(), setup, logs, audit.Options{Stall: limit}))
-				if r.Verdict != spec.Holds && (r.Offence == nil || !r.Offence.Deadlock) {
+				endsInDeadlock := r.Offence != nil && r.Offence.Deadlock
+				seesPause := strings.Contains(strings.Join(r.Notes, " "), "pause")
+				if seesPause || (r.Verdict != spec.Holds && !endsInDeadlock) {
 					t.Errorf("seed %d, %d logs, limit %v: %+v %s\n%s",
 						seed, len(logs), limit, r.Offence, r.Incomplete, setup.YAML())
 				}

@@ -25,13 +25,14 @@ func namesOf(tree *setups.Countup) []string {
 // Steps implements [logs.Auditor].
 func (a *auditor) Steps(i int, e *logs.Event) bool { return e.Time != a.clocks[i] }
 
-// ShortestTurn implements [logs.Auditor].
-func (a *auditor) ShortestTurn() float64 {
-	shortest := math.Inf(1)
-	for _, m := range a.setup.Members {
+// Turns implements [logs.Auditor].
+func (a *auditor) Turns() (shortest, longest float64) {
+	shortest = math.Inf(1)
+	for i, m := range a.setup.Members {
 		shortest = min(shortest, intervalOf(m)*(1-m.Jitter))
+		longest = max(longest, a.longestTurn(i))
 	}
-	return shortest
+	return shortest, longest
 }
 
 // longestTurn returns the most wall time between two countups of member i, at the pace that the set-up

@@ -18,8 +18,8 @@ func (a *auditor) Actors() []string { return a.setup.Nodes }
 // Steps implements [logs.Auditor]. A node that waits logs nothing.
 func (*auditor) Steps(int, *logs.Event) bool { return true }
 
-// ShortestTurn implements [logs.Auditor]. Nodes take no turns.
-func (*auditor) ShortestTurn() float64 { return 0 }
+// Turns implements [logs.Auditor]. Nodes take no turns.
+func (*auditor) Turns() (shortest, longest float64) { return 0, 0 }
 
 // Holds implements [logs.Scene].
 func (a *auditor) Holds(dst []logs.Hold) (holds []logs.Hold, othersAreFree bool) {

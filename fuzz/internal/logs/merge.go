@@ -19,8 +19,8 @@ type Auditor interface {
 	Awaits(actor int, e *Event) int
 	// Steps reports whether e is a step, and not a turn in which the actor stays where it is.
 	Steps(actor int, e *Event) bool
-	// ShortestTurn is the field of that name in [Timing].
-	ShortestTurn() float64
+	// Turns returns the ShortestTurn and the LongestTurn of a [Timing].
+	Turns() (shortest, longest float64)
 	// Take takes the step. If that breaks a rule, it returns the rule and why.
 	Take(actor int, e *Event) (rule, why string)
 	// Call returns the step that was just taken as a call, and whether a trace needs it.
@@ -77,7 +77,8 @@ func (a *Audit) Events(ctx context.Context, support *Support, setup setups.Setup
 	m.auditor = support.NewAuditor(a, setup, m.sameLog)
 
 	base := setup.Timebase()
-	timing := Timing{MayBeUnix: true, ShortestTurn: m.auditor.ShortestTurn(), OneOrder: len(logs) == 1}
+	timing := Timing{MayBeUnix: true, OneOrder: len(logs) == 1}
+	timing.ShortestTurn, timing.LongestTurn = m.auditor.Turns()
 	if base.Tick != nil {
 		timing.Tick, _ = base.Tick.Float64()
 	}

@@ -48,7 +48,7 @@ type Hold struct {
 // The difficulty is that a stall, a pause of the whole run and the end of a log all show as steps that
 // do not come. What tells them apart is that in a stall the others live on. So a hold is timed by a
 // clock that runs only while rows keep coming (stall_clock.go), and it is a stall only if a row shows
-// it to last past the limit: a countup that retains, or the step that ends it.
+// it to last past the limit: a turn without a step, or the step that ends it.
 type StallWatch struct {
 	audit  *Audit
 	scene  Scene
@@ -263,7 +263,7 @@ func (w *StallWatch) judgeSilence(gap float64, endsInStep bool) {
 		}
 	}
 
-	if gap > w.longestPause {
+	if gap > max(w.longestPause, w.clock.limitFor(w.clock.timing.LongestTurn)) {
 		w.longestPause = gap
 		w.pauseEnd = w.lastRow
 	}

@@ -11,8 +11,10 @@ type Timing struct {
 	Tick float64
 	// MayBeUnix lets a Unix time, which is known by its size, have a unit of its own.
 	MayBeUnix bool
-	// ShortestTurn is the least wall time, in ticks, between two turns of any one actor.
+	// ShortestTurn and LongestTurn bound the wall time, in ticks, that the set-up has between two turns
+	// of any one actor.
 	ShortestTurn float64
+	LongestTurn  float64
 	// OneOrder reports that rows come in the order in which things happened, whatever their wall times.
 	OneOrder bool
 }
