@@ -29,7 +29,7 @@ func groups(p *cli.Program) []cli.Group {
 		},
 		{
 			Title:    "Does an implementation obey the protocol?",
-			Commands: []*cobra.Command{fuzzCommand(p), auditCommand(p), adapterCommand(p)},
+			Commands: []*cobra.Command{fuzzCommand(p), auditCommand(p), watchCommand(p), adapterCommand(p)},
 		},
 		{
 			Title:    "Run it, here or on several machines:",

@@ -29,6 +29,7 @@ func TestScripts(t *testing.T) {
 			return errors.Join(
 				os.CopyFS(filepath.Join(env.WorkDir, "examples"), os.DirFS("../../examples")),
 				os.CopyFS(filepath.Join(env.WorkDir, "bench"), os.DirFS("../../bench")),
+				os.CopyFS(filepath.Join(env.WorkDir, "runs"), os.DirFS("../../test/testdata/hakoniwa-runs")),
 			)
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "replace": replace},

@@ -3,6 +3,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -72,8 +73,22 @@ func (p *Program) Conclude(o Outcome, verdict spec.Status, flags CommonFlags) er
 	if flags.JSON {
 		return o.WriteJSON(p.Stdout)
 	}
-	color := isTerminal(p.Stdout) && os.Getenv("NO_COLOR") == ""
-	return o.WriteText(p.Stdout, report.Style{Full: flags.Full, Color: color})
+	return o.WriteText(p.Stdout, p.Style(flags))
+}
+
+// Style returns how text is laid out on standard output.
+func (p *Program) Style(flags CommonFlags) report.Style {
+	return report.Style{Full: flags.Full, Color: isTerminal(p.Stdout) && os.Getenv("NO_COLOR") == ""}
+}
+
+// TerminalHeight returns the number of rows of standard output, or 0 if that is no terminal.
+func (p *Program) TerminalHeight() int {
+	if !isTerminal(p.Stdout) {
+		return 0
+	}
+	const usualHeight = 24
+	_, height, _ := term.GetSize(int(p.Stdout.(*os.File).Fd())) // A terminal that does not know says 0.
+	return cmp.Or(max(height, 0), usualHeight)
 }
 
 func exitStatusOf(verdict spec.Status) int {
