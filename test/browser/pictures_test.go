@@ -30,7 +30,7 @@ func (p tab) savePicture(name, selector string) {
 
 func TestPictures(t *testing.T) {
 	skipUnlessDrawingPictures(t)
-	report(t, "takt", "check", "examples/rounded-60hz.yaml").savePicture("hang", "#story")
+	report(t, "takt", "check", "examples/hakoniwa/camera.yaml").savePicture("hang", "#story")
 
 	page := report(t, "takt", "run", "examples/ten-assets.yaml", "--until", "200ms")
 	page.press("--") // Zooms out twice.
