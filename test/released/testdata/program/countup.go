@@ -1,7 +1,7 @@
 package main
 
 import (
-	"crypto/sha256"
+	_ "embed"
 	"errors"
 	"fmt"
 	"strings"
@@ -67,12 +67,20 @@ func runCountup(setup *scenario.Countup) {
 	fmt.Println("clocks:", tree.State().Clocks, "of", len(saved.Members), "members")
 }
 
-// saveCountupSetup stores a set-up in an interface, which puts its type's name into the snapshot.
+// storedSetup is what saveCountupSetup made at the first release.
+//
+//go:embed version-1-countup-setup.snap
+var storedSetup []byte
+
+// saveCountupSetup stores a set-up in an interface, which puts its type's name into the snapshot. The
+// bytes may change as the set-up gains fields, but the old ones must still open.
 func saveCountupSetup(setup scenario.Setup) {
 	data := must(snapshot.Marshal(&setup, &scenario.Countup{}))
-	var restored scenario.Setup
-	stopOn(snapshot.Unmarshal(data, &restored, &scenario.Countup{}))
-	fmt.Printf("snapshot: %x %v\n", sha256.Sum256(data), restored.YAML() == setup.YAML())
+	for _, data := range [][]byte{data, storedSetup} {
+		var restored scenario.Setup
+		stopOn(snapshot.Unmarshal(data, &restored, &scenario.Countup{}))
+		fmt.Println("snapshot:", restored.YAML() == setup.YAML())
+	}
 }
 
 func auditCountup(setup *scenario.Countup) {
