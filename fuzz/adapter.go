@@ -37,8 +37,15 @@ func Protocols() []string { return suites.Names() }
 
 // Own returns takt's own implementation of a protocol as an adapter. It returns an error for a
 // protocol that has no adapters.
-func Own(protocol string) (Adapter, error) {
+func Own(protocol string) (Adapter, error) { return OwnAs(protocol, "") }
+
+// OwnAs is like [Own], but the adapter follows the rules of a [Config.Implementation].
+func OwnAs(protocol, implementation string) (Adapter, error) {
 	p, err := suites.Named(protocol)
+	if err != nil {
+		return nil, err
+	}
+	p, err = p.As(implementation, nil)
 	if err != nil {
 		return nil, err
 	}

@@ -73,6 +73,30 @@ func (w *Worker) Run(ctx context.Context, index int) (Batch, error) {
 	}, nil
 }
 
+// Revision says which workers draw the same cases for cfg as this version of takt does: 1 for all of
+// them, and 2 for those that know of implementations and long cases.
+//
+// Deprecated: Only takt's own commands need this, for their --server. Use [Config.Workers].
+func Revision(cfg Config) (int, error) {
+	c, err := newCampaign(cfg)
+	if err != nil {
+		return 0, err
+	}
+	defer c.close()
+
+	// No adapter has to be asked: its own suites are among these, whatever features it has.
+	c.suites = c.protocol.Suites(nil)
+	for number := range min(c.cases, usualCases) {
+		if c.longSuiteFor(number) != nil {
+			return 2, nil
+		}
+	}
+	if c.report.Implementation != "" {
+		return 2, nil
+	}
+	return 1, nil
+}
+
 // batches returns how many the cases make up. The last may be short.
 func (c *campaign) batches() int { return (c.cases-1)/casesPerBatch + 1 }
 

@@ -31,8 +31,6 @@ const (
 	casesPerBatch = 16
 	// casesPerTurn is how many cases in a row are of one suite, at most.
 	casesPerTurn = 200
-	// casesPerVariant is how many other cases must agree with a variant before it is named.
-	casesPerVariant = 60
 )
 
 // campaign is one use of the fuzzer on one implementation.
@@ -45,6 +43,8 @@ type campaign struct {
 	protocol *suite.Protocol
 	// cases is how many to try.
 	cases int
+	// lastLong is the number of the last case of a default campaign. See longSuiteFor.
+	lastLong int
 	// targets has one instance of the implementation for each worker.
 	targets []wire.Target
 	// suites is nil until the implementation has said what it supports.
@@ -62,8 +62,14 @@ func newCampaign(cfg Config) (*campaign, error) {
 	if err := c.validate(); err != nil {
 		return nil, err
 	}
+	if err := c.chooseRules(); err != nil {
+		return nil, err
+	}
+
+	usual := defaultCases(p, cfg.Setup)
+	c.lastLong = usual - 1
 	if c.cases <= 0 {
-		c.cases = defaultCases(p, cfg.Setup)
+		c.cases = usual
 	}
 
 	workers := min(max(cfg.Workers, 1), mostWorkers)
@@ -92,6 +98,23 @@ func (c *campaign) validate() error {
 		return fmt.Errorf("the scenario is not of the protocol %s", c.protocol.Name)
 	}
 	return c.cfg.Setup.Validate()
+}
+
+// chooseRules replaces the protocol with that of the implementation which is named or implied.
+func (c *campaign) chooseRules() error {
+	chosen, err := c.protocol.As(c.cfg.Implementation, c.cfg.Setup)
+	if err != nil {
+		return err
+	}
+	if chosen != c.protocol {
+		c.protocol = chosen
+		c.report.Implementation = chosen.Implementation
+	}
+
+	if c.cfg.Setup == nil || chosen.Admit == nil {
+		return nil
+	}
+	return chosen.Admit(c.cfg.Setup)
 }
 
 // isOwn reports whether the implementation under test is takt's.
@@ -130,10 +153,19 @@ func (c *campaign) run(ctx context.Context) error {
 	if err := c.chooseSuites(ctx); err != nil {
 		return err
 	}
-	if c.cfg.Spread != nil {
-		return c.runSpread(ctx)
-	}
 
+	runCases := c.runHere
+	if c.cfg.Spread != nil {
+		runCases = c.runSpread
+	}
+	if err := runCases(ctx); err != nil || c.report.Failure != nil {
+		return err
+	}
+	return c.judgeHabits(ctx)
+}
+
+// runHere runs the cases in this process, up to the first deviation.
+func (c *campaign) runHere(ctx context.Context) error {
 	done := 0
 	for done < c.cases {
 		trials := c.runRound(ctx, done, casesPerBatch*len(c.targets))
@@ -190,9 +222,22 @@ type trial struct {
 
 func (t *trial) passed() bool { return t.err == nil && t.outcome.Deviation == nil }
 
-// try draws the case with a number, and runs it.
+// source returns the draws of the case with a number.
+func (c *campaign) source(number int) draw.Source {
+	return rand.New(rand.NewPCG(c.cfg.Seed, uint64(number)))
+}
+
+// runCase runs the case with a number, be it long or short.
+func (c *campaign) runCase(ctx context.Context, number int, target wire.Target) trial {
+	if s := c.longSuiteFor(number); s != nil {
+		return c.tryLong(ctx, s, number, target)
+	}
+	return c.try(ctx, c.suiteFor(number), number, target)
+}
+
+// try draws a short case from a number, and runs it.
 func (c *campaign) try(ctx context.Context, s suite.Suite, number int, target wire.Target) trial {
-	src := rand.New(rand.NewPCG(c.cfg.Seed, uint64(number)))
+	src := c.source(number)
 	setup := s.Setup(src, c.cfg.Setup)
 	length := draw.Pick(src, 30, 30, 100, 100, 300, 1500)
 	drawn := suite.Case{Setup: setup, Ops: s.Schedule(src, setup, length)}
@@ -211,7 +256,7 @@ func (c *campaign) runRound(ctx context.Context, first, most int) []trial {
 		workers.Go(func() {
 			for i := w; i < len(trials); i += len(c.targets) {
 				t := &trials[i]
-				*t = c.try(ctx, c.suiteFor(first+i), first+i, target)
+				*t = c.runCase(ctx, first+i, target)
 				if !t.passed() {
 					return
 				}
@@ -244,7 +289,7 @@ func (c *campaign) judge(ctx context.Context, trials []trial) error {
 // count adds one case to the report.
 func (r *Report) count(out suite.Outcome) {
 	if out.Skipped {
-		r.Skipped++
+		r.add(Batch{Skipped: 1, Coverage: out.Coverage})
 		return
 	}
 
@@ -266,37 +311,4 @@ func (r *Report) add(b Batch) {
 	if b.Incomplete != "" {
 		r.Incomplete = b.Incomplete
 	}
-}
-
-// investigate shrinks a failure, and looks for a variant of the rules that explains it.
-func (c *campaign) investigate(ctx context.Context, t trial) *Failure {
-	isPinned := c.cfg.Setup != nil
-	shrunk, outcome := suite.Shrink(ctx, t.suite, c.targets[0], t.Case, t.outcome, isPinned)
-
-	f := newFailure(c.protocol.Name, shrunk.Setup, outcome)
-	if outcome.Varies {
-		return f // A race may pass by chance, which would prove nothing about a variant.
-	}
-	for _, v := range c.protocol.Variants {
-		if c.follows(ctx, v.Suite, shrunk) {
-			f.Variant = v.Name
-			break
-		}
-	}
-	return f
-}
-
-// follows reports whether the implementation passes a suite, on a case that it failed and many others.
-func (c *campaign) follows(ctx context.Context, s suite.Suite, failed suite.Case) bool {
-	out, err := s.Run(ctx, failed, c.targets[0])
-	if err != nil || out.Deviation != nil {
-		return false
-	}
-
-	for number := range min(casesPerVariant, c.cases) {
-		if t := c.try(ctx, s, number, c.targets[0]); !t.passed() {
-			return false
-		}
-	}
-	return true
 }

@@ -13,7 +13,8 @@
 //	func TestConformance(t *testing.T) { fuzz.Test(t, protocol, &myAdapter{}) }
 //
 // [Test] has fixed settings. For others, or to fuzz a program in another language, pass a [Config] to
-// [Run], and read the [Failure] in its [Report].
+// [Run], and read the [Failure] in its [Report]. [Config.Implementation] chooses the rules of some real
+// software in place of the paper's.
 //
 // # What else there is
 //

@@ -1,6 +1,7 @@
 package fuzz
 
 import (
+	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
@@ -30,6 +31,10 @@ type Failure struct {
 	// calls start with init.
 	calls []wire.Call
 	page  func() ([]byte, error)
+	// remark explains the Variant.
+	remark string
+	// habit, if set, is the one that other cases have shown, and without which this would be no failure.
+	habit string
 }
 
 func newFailure(protocol string, setup setups.Setup, out suite.Outcome) *Failure {
@@ -55,7 +60,11 @@ func (f *Failure) Calls() []Call { return f.calls[1:] }
 // WriteTrace stores the failure for [Replay] and [Repeat].
 func (f *Failure) WriteTrace(w io.Writer) error {
 	origin := tracefile.Origin{Model: f.protocol, Scenario: f.Setup.YAML()}
-	return tracefile.WriteCalls(w, origin, f.calls)
+	calls := []json.Marshaler{wire.Opening{Init: f.calls[0], Habit: f.habit}}
+	for i := range f.Calls() {
+		calls = append(calls, &f.Calls()[i])
+	}
+	return tracefile.WriteCalls(w, origin, calls)
 }
 
 // HistoryPage returns porcupine's HTML page for a concurrent history, and nil for any other failure.
@@ -84,6 +93,9 @@ func (f *Failure) Describe(full bool) []string {
 	)
 	if f.Variant != "" {
 		lines = append(lines, fmt.Sprintf("The implementation behaves like %q in every case tried.", f.Variant))
+	}
+	if f.remark != "" {
+		lines = append(lines, f.remark)
 	}
 	return lines
 }

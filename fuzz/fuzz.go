@@ -12,6 +12,9 @@ import (
 type Config struct {
 	// Protocol is one of [Protocols].
 	Protocol string
+	// Implementation, if set, holds to the rules of some real software in place of the paper's. It
+	// takes the values of the scenario key of that name. A Setup implies its own, and must not differ.
+	Implementation string
 
 	// The implementation is the program Command, or else Adapter, or else takt's own.
 	Command []string
@@ -25,6 +28,9 @@ type Config struct {
 	Seed uint64
 	// Cases is how many to try. The default is 400, or fewer for a large Setup.
 	Cases int
+	// ShortOnly leaves out the long cases. Without it, the last of every 400 cases, or of a default
+	// campaign, takes a member or a flow past 2^16 steps.
+	ShortOnly bool
 	// Workers is how many cases run at once, each with its own process if there is a Command. The
 	// default is 1, which an Adapter always gets. It changes no result.
 	Workers int
@@ -40,6 +46,11 @@ type Config struct {
 type Report struct {
 	// Verdict is Holds if every case was tried and none deviated.
 	Verdict spec.Status
+	// Implementation names the rules that were held to, unless they are the paper's.
+	Implementation string
+	// Habit says, in a clause, which way the implementation has gone where those rules give it a
+	// choice. It is empty if there is none, if no case showed it, or if there is a Failure.
+	Habit string
 	// Cases counts those that were run.
 	Cases int
 	// Steps counts their requests.

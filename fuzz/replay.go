@@ -30,7 +30,14 @@ func Replay(ctx context.Context, file *tracefile.File, setup setups.Setup) (*Fai
 		}
 	}
 
-	out, impossible, err := judgeRecording(ctx, p.SuiteOf(calls), setup, calls)
+	var opening wire.Opening
+	_ = json.Unmarshal(file.Calls[0], &opening) // It has just been read as a call, which has that field too.
+	s, err := suiteOfTrace(p, setup, calls, opening.Habit)
+	if err != nil {
+		return nil, impossibleCall(file, 0, err)
+	}
+
+	out, impossible, err := judgeRecording(ctx, s, setup, calls)
 	if err != nil {
 		return nil, impossibleCall(file, impossible, err)
 	}
@@ -42,7 +49,29 @@ func Replay(ctx context.Context, file *tracefile.File, setup setups.Setup) (*Fai
 		err := fmt.Errorf("only the last may deviate, but here the model expects: %s", out.Deviation.Expected)
 		return nil, impossibleCall(file, len(out.Calls)-1, err)
 	}
-	return newFailure(p.Name, setup, out), nil
+
+	f := newFailure(p.Name, setup, out)
+	f.habit = opening.Habit
+	return f, nil
+}
+
+// suiteOfTrace returns the suite that made some calls, under the rules of their set-up. It accepts only
+// the named habit, if there is one.
+func suiteOfTrace(p *suite.Protocol, setup setups.Setup, calls []wire.Call, habit string) (suite.Suite, error) {
+	p, err := p.As("", setup)
+	if err != nil {
+		return nil, err
+	}
+	if habit == "" {
+		return p.SuiteOf(calls), nil
+	}
+
+	for _, known := range p.Habits {
+		if known.Name == habit {
+			return known.Suite, nil
+		}
+	}
+	return nil, fmt.Errorf("the rules of the scenario have no habit %.80q", habit)
 }
 
 func impossibleCall(file *tracefile.File, index int, cause error) error {
@@ -96,7 +125,14 @@ const chancesToRepeat = 500
 // Repeat puts the requests of a failure to the implementation of cfg, as a regression test. A race is
 // given many chances to show.
 func Repeat(ctx context.Context, f *Failure, cfg Config) (*Report, error) {
+	p, _ := suites.Named(f.protocol) // The calls were made by one of its suites.
+	rules, err := p.As(cfg.Implementation, f.Setup)
+	if err != nil {
+		return nil, err
+	}
+
 	cfg.Protocol = f.protocol
+	cfg.Implementation = rules.Implementation
 	c, err := newCampaign(cfg)
 	if err != nil {
 		return nil, err
@@ -107,7 +143,10 @@ func Repeat(ctx context.Context, f *Failure, cfg Config) (*Report, error) {
 		return nil, errors.New(
 			"the trace is from a log of a whole system, which no implementation can be asked to repeat")
 	}
-	s := c.protocol.SuiteOf(f.calls)
+	s, err := suiteOfTrace(p, f.Setup, f.calls, f.habit)
+	if err != nil {
+		return nil, err
+	}
 	if s.OwnOnly() && !c.isOwn() {
 		return nil, errors.New("only takt's own implementation can repeat this trace")
 	}
@@ -118,6 +157,7 @@ func Repeat(ctx context.Context, f *Failure, cfg Config) (*Report, error) {
 	case out.Deviation != nil:
 		report.Verdict = spec.Violated
 		report.Failure = newFailure(f.protocol, f.Setup, out)
+		report.Failure.habit = f.habit
 	case ctx.Err() != nil:
 		report.Incomplete = context.Cause(ctx).Error()
 	case err != nil:

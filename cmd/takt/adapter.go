@@ -11,7 +11,8 @@ import (
 
 func adapterCommand(p *cli.Program) *cobra.Command {
 	names := adapterProtocols()
-	return &cobra.Command{
+	var implementation string
+	cmd := &cobra.Command{
 		Use:               "adapter PROTOCOL",
 		Short:             "Answer the adapter protocol with takt's own implementation",
 		Long:              "Answer the adapter protocol with takt's own implementation, as a reference for yours.",
@@ -19,13 +20,15 @@ func adapterCommand(p *cli.Program) *cobra.Command {
 		Args:              cli.Takes("PROTOCOL"),
 		ValidArgsFunction: cli.CompleteFirst(names...),
 		RunE: func(_ *cobra.Command, args []string) error {
-			adapter, err := fuzz.Own(args[0])
+			adapter, err := fuzz.OwnAs(args[0], implementation)
 			if err != nil {
 				return err
 			}
 			return fuzz.Serve(adapter, p.Stdin, p.Stdout)
 		},
 	}
+	cmd.Flags().StringVar(&implementation, "implementation", "", "follow the rules of this real `software`, as in fuzz")
+	return cmd
 }
 
 // adapterProtocols returns the names of the protocols whose implementations can be fuzzed from outside.

@@ -23,7 +23,8 @@ const fuzzHelp = `Test an implementation against the model, on generated set-ups
 
 COMMAND is a program that speaks the adapter protocol, in JSON lines on standard
 input and output. Without one, takt tests its own implementation. A deviation is
-shrunk, and saved as a trace that replay repeats.
+shrunk, and saved as a trace that replay repeats. The last of every 400 cases is
+a long one, which runs past 65,536 steps.
 
 Protocols: %s. Only %s have adapters.`
 
@@ -59,6 +60,8 @@ func fuzzCommand(p *cli.Program) *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&f.scenario, "scenario", "", "use only the set-up in this `file`")
+	flags.StringVar(&f.config.Implementation, "implementation", "",
+		"hold to the rules of this real `software`, as the scenario key does")
 	flags.IntVar(&f.config.Cases, "cases", 0, "`number` of cases (default 400)")
 	flags.StringVar(&f.trace, "trace", "", "save a deviation to this `file` (default takt-PROTOCOL-SEED.json)")
 	cli.AddDuration(cmd, &f.config.ReplyTimeout, "reply-timeout",
@@ -75,7 +78,12 @@ func fuzzCommand(p *cli.Program) *cobra.Command {
 func (f *fuzzFlags) campaign(p *cli.Program) (fuzz.Config, error) {
 	cfg := f.config
 	job := fuzzJob{
-		ID: rand.Text(), Protocol: cfg.Protocol, Seed: cfg.Seed, Cases: cfg.Cases, ReplyTimeout: cfg.ReplyTimeout,
+		ID:             rand.Text(),
+		Protocol:       cfg.Protocol,
+		Implementation: cfg.Implementation,
+		Seed:           cfg.Seed,
+		Cases:          cfg.Cases,
+		ReplyTimeout:   cfg.ReplyTimeout,
 	}
 	if f.scenario != "" {
 		sc, err := cli.ReadInput(p, f.scenario, scenario.Read)
@@ -85,10 +93,16 @@ func (f *fuzzFlags) campaign(p *cli.Program) (fuzz.Config, error) {
 		cfg.Setup = sc.Setup
 		job.Scenario = sc.Source
 	}
-	if f.client.URL != "" {
-		cfg.Spread = func(ctx context.Context, batches int) iter.Seq2[fuzz.Batch, error] {
-			return spread[fuzz.Batch](ctx, f.client, fuzzKind(cfg.Command), job, batches)
-		}
+	if f.client.URL == "" {
+		return cfg, nil
+	}
+
+	revision, err := fuzz.Revision(cfg)
+	if err != nil {
+		return cfg, err
+	}
+	cfg.Spread = func(ctx context.Context, batches int) iter.Seq2[fuzz.Batch, error] {
+		return spread[fuzz.Batch](ctx, f.client, fuzzKind(revision, cfg.Command), job, batches)
 	}
 	return cfg, nil
 }
@@ -121,7 +135,7 @@ func runFuzz(p *cli.Program, f *fuzzFlags) error {
 	s.Fields["seed"] = cfg.Seed
 	s.Fields["coverage"] = result.Coverage
 	if result.Failure == nil {
-		s.Lines = describeCoverage(result.Coverage)
+		s.Lines = append(s.Lines, describeCoverage(result.Coverage)...)
 		return p.ConcludeWith(s, f.CommonFlags)
 	}
 	path := cmp.Or(f.trace, fmt.Sprintf("takt-%s-%d.json", cfg.Protocol, cfg.Seed))

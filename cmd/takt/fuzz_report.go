@@ -28,6 +28,14 @@ func summarizeFuzz(protocolName string, command []string, r *fuzz.Report, full b
 		How:        report.Count(r.Cases, "case") + ", " + report.Count(r.Steps, "step"),
 		Fields:     map[string]any{"cases": r.Cases, "skipped": r.Skipped, "requests": r.Steps},
 	}
+	if r.Implementation != "" {
+		s.Summary += ", held to the rules of " + r.Implementation
+		s.Fields["implementation"] = r.Implementation
+	}
+	if r.Habit != "" {
+		s.Lines = append(s.Lines, "in every case that could show it, "+r.Habit, "")
+		s.Fields["habit"] = r.Habit
+	}
 	if r.Skipped > 0 {
 		s.How += fmt.Sprintf(", %s skipped as unsupported", report.Number(r.Skipped))
 	}

@@ -35,15 +35,18 @@ type fuzzJob struct {
 	Seed         uint64
 	Cases        int
 	ReplyTimeout time.Duration
+	// Implementation is set only in the queue of revision 2.
+	Implementation string `json:",omitempty"`
 }
 
 // sweepKind names the queue of sweeps' points.
 const sweepKind = "sweep-1"
 
 // fuzzKind names the queue of the cases for one adapter. That keeps them from the workers of another,
-// whose results would say nothing about it.
-func fuzzKind(command []string) string {
-	return fmt.Sprintf("fuzz-1-%.16x", sha256.Sum256([]byte(strings.Join(command, "\x00"))))
+// whose results would say nothing about it. Each [fuzz.Revision] has a queue too, since an older worker
+// would ignore what it does not know of a job, and run other cases than it was asked to.
+func fuzzKind(revision int, command []string) string {
+	return fmt.Sprintf("fuzz-%d-%.16x", revision, sha256.Sum256([]byte(strings.Join(command, "\x00"))))
 }
 
 // spread has the tasks of a job done by the workers at a server, and yields their results in order.
@@ -89,7 +92,7 @@ func workCommand(p *cli.Program) *cobra.Command {
 	return cmd
 }
 
-// work serves the queue of sweeps and that of the adapter's cases side by side, until ctx ends.
+// work serves the queue of sweeps and those of the adapter's cases side by side, until ctx ends.
 func work(ctx context.Context, client broker.Client, command []string) error {
 	conn, err := client.Connect(ctx)
 	if err != nil {
@@ -104,24 +107,37 @@ func work(ctx context.Context, client broker.Client, command []string) error {
 	defer fuzzer.close()
 
 	var queues sync.WaitGroup
-	var fuzzErr, sweepErr error
+	var olderErr, fuzzErr, sweepErr error
 	queues.Go(func() { sweepErr = workqueue.Work(ctx, queueOf(sweepKind), sweep.Opener(openForSweep).RunPoint) })
-	fuzzErr = workqueue.Work(ctx, queueOf(fuzzKind(command)), fuzzer.run)
+	queues.Go(func() { olderErr = workqueue.Work(ctx, queueOf(fuzzKind(1, command)), fuzzer.runner(1)) })
+	fuzzErr = workqueue.Work(ctx, queueOf(fuzzKind(2, command)), fuzzer.runner(2))
 	queues.Wait()
-	return cmp.Or(fuzzErr, sweepErr)
+	return cmp.Or(fuzzErr, olderErr, sweepErr)
 }
 
 // fuzzWorker keeps its adapter's process for as long as the tasks are of one campaign.
 type fuzzWorker struct {
 	command []string
+
+	// busy lets the queues of the revisions take turns, and guards the rest.
+	busy sync.Mutex
 	// worker is nil, or is running job.
 	worker *fuzz.Worker
 	job    fuzzJob
 }
 
-func (f *fuzzWorker) run(ctx context.Context, job fuzzJob, index int) (fuzz.Batch, error) {
+// runner returns the function that does the tasks of a revision's queue.
+func (f *fuzzWorker) runner(revision int) func(context.Context, fuzzJob, int) (fuzz.Batch, error) {
+	return func(ctx context.Context, job fuzzJob, index int) (fuzz.Batch, error) {
+		f.busy.Lock()
+		defer f.busy.Unlock()
+		return f.run(ctx, revision, job, index)
+	}
+}
+
+func (f *fuzzWorker) run(ctx context.Context, revision int, job fuzzJob, index int) (fuzz.Batch, error) {
 	if f.worker == nil || job != f.job {
-		if err := f.start(job); err != nil {
+		if err := f.start(revision, job); err != nil {
 			return fuzz.Batch{}, err
 		}
 	}
@@ -134,10 +150,17 @@ func (f *fuzzWorker) run(ctx context.Context, job fuzzJob, index int) (fuzz.Batc
 }
 
 // start replaces the worker with one for this job.
-func (f *fuzzWorker) start(job fuzzJob) error {
+func (f *fuzzWorker) start(revision int, job fuzzJob) error {
 	f.close()
 	cfg := fuzz.Config{
-		Command: f.command, Protocol: job.Protocol, Seed: job.Seed, Cases: job.Cases, ReplyTimeout: job.ReplyTimeout,
+		Command:        f.command,
+		Protocol:       job.Protocol,
+		Implementation: job.Implementation,
+		Seed:           job.Seed,
+		Cases:          job.Cases,
+		ReplyTimeout:   job.ReplyTimeout,
+		// The job may be from a takt that has no long cases, and could not run one again to shrink it.
+		ShortOnly: revision == 1,
 	}
 	if job.Scenario != "" {
 		sc, err := scenario.Read("the scenario", strings.NewReader(job.Scenario))

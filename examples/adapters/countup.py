@@ -3,7 +3,8 @@
 Each line of input is a request in JSON, and gets one line in reply. "init" declares a tree of
 members, and "tick" has one of them count up.
 
-With --hakoniwa it has the guard of the shipped Hakoniwa core, which takt catches.
+With --hakoniwa it has the guard of the shipped Hakoniwa core, which takt catches, unless it is told
+to expect that: takt fuzz countup --implementation hakoniwa -- python3 countup.py --hakoniwa
 """
 
 from __future__ import annotations

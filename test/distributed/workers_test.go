@@ -64,6 +64,20 @@ func TestAWorkerRunsOnlyItsOwnAdapter(t *testing.T) {
 	must.Get(os.Stat(trace))
 }
 
+func TestWorkersHoldToTheImplementation(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t)
+	n.start("work")
+	// The first has a long case. The second goes through the queue that older workers share.
+	for _, flags := range [][]string{{"--implementation", "hakoniwa"}, {"--cases", "40"}} {
+		args := append([]string{"fuzz", "countup", "--json"}, flags...)
+		want := start(t, args...).exits(0)
+		if got := n.start(args...).exits(0); got != want {
+			t.Errorf("got %s\nwant %s", got, want)
+		}
+	}
+}
+
 func TestStateThatOutlivesABatchIsNoPass(t *testing.T) {
 	t.Parallel()
 	// This adapter goes wrong from its 20th init on.

@@ -1,8 +1,11 @@
 // Package countup fuzzes implementations of the countup protocol, and audits the logs of their runs.
 //
-// There are two suites. [Sequential] ticks the members of a tree one at a time, and any adapter can
-// take it. [Concurrent] has goroutines race on takt's own tree. There are also two kinds of log:
-// event logs are followed in auditor.go, and the CSV files of Hakoniwa in hakoniwa*.go.
+// There are three suites. [Sequential] ticks the members of a tree one at a time, and any adapter can
+// take it. [Shipped] does the same under the rules of the real Hakoniwa. [Concurrent] has goroutines
+// race on takt's own tree.
+//
+// There are also two kinds of log: event logs are followed in auditor.go, and the CSV files of
+// Hakoniwa in hakoniwa*.go.
 //
 // Labels such as (a.1) are those of package model/countup.
 package countup
@@ -19,16 +22,10 @@ import (
 
 // Protocol describes countup to the fuzzer and the audit.
 var Protocol = &suite.Protocol{
-	Name:   "countup",
-	Fits:   suite.Is[*setups.Countup],
-	NewOwn: func() wire.Adapter { return &own{} },
-	Hello: &wire.Request{
-		Op: "init",
-		Members: []wire.Member{
-			{Name: "core", Step: 1, MaxDelay: 2},
-			{Name: "a1", Step: 1, Parent: "core"},
-		},
-	},
+	Name:    "countup",
+	Fits:    suite.Is[*setups.Countup],
+	NewOwn:  func() wire.Adapter { return &own{} },
+	Hello:   hello,
 	Suites:  suitesFor,
 	SuiteOf: suiteOf,
 	Variants: []suite.Variant{
@@ -36,13 +33,31 @@ var Protocol = &suite.Protocol{
 		variant("advance: catch-up", useCatchUp),
 		variant("report: tail", useTailReport),
 		variant("guard: current with advance: catch-up", useCurrentGuard, useCatchUp),
+		shippedVariant,
 	},
 	Describe: describe,
+
+	Implementation:   setups.Paper.String(),
+	ImplementationOf: implementationOf,
+	Others:           []*suite.Protocol{shippedProtocol},
+
 	Logs: &logs.Support{
 		NewAuditor:  newAuditor,
 		InitRequest: func(setup setups.Setup) wire.Request { return initRequest(setup.(*setups.Countup)) },
 		Foreign:     &logs.Format{Tool: "Hakoniwa", Audit: auditHakoniwa},
 	},
+}
+
+var hello = &wire.Request{
+	Op: "init",
+	Members: []wire.Member{
+		{Name: "core", Step: 1, MaxDelay: 2},
+		{Name: "a1", Step: 1, Parent: "core"},
+	},
+}
+
+func implementationOf(setup setups.Setup) string {
+	return setup.(*setups.Countup).Implementation.String()
 }
 
 func suitesFor(features []string) []suite.Suite {
@@ -51,7 +66,7 @@ func suitesFor(features []string) []suite.Suite {
 		Membership: slices.Contains(features, "membership"),
 		Snapshots:  slices.Contains(features, "snapshot"),
 	}
-	return []suite.Suite{sequential, Concurrent{Sequential: sequential}}
+	return []suite.Suite{withLongCases{sequential}, Concurrent{Sequential: sequential}}
 }
 
 func suiteOf(calls []wire.Call) suite.Suite {

@@ -24,6 +24,8 @@ type judge struct {
 	clocks model.Clocks
 	// absent says who has left, after the last prepared request. That may be ahead of clocks.
 	absent []bool
+	// steps counts how often each member has progressed, up to the last checked reply.
+	steps []int
 
 	coverage suite.Coverage
 }
@@ -45,6 +47,7 @@ func (s Sequential) newJudge(setup setups.Setup) *judge {
 		model:    m,
 		clocks:   m.Init(),
 		absent:   make([]bool, len(told.Members)),
+		steps:    make([]int, len(told.Members)),
 		coverage: suite.Coverage{},
 	}
 }
@@ -122,14 +125,18 @@ func (j *judge) apply(clocks model.Clocks, r wire.Request) wire.Reply {
 	case "time":
 		return wire.Reply{Time: clocks[i]}
 	case "tick", "await":
-		progress := &j.model.Actions[i]
-		enabled := progress.Guard(&clocks) && clocks[i] <= spec.MaxTicks-j.setup.Members[i].Step
+		enabled := j.canProgress(clocks, i)
 		if enabled {
-			progress.Effect(&clocks)
+			j.model.Actions[i].Effect(&clocks)
 		}
 		return wire.Reply{OK: enabled && r.Op == "await", Time: clocks[i]}
 	}
 	return wire.Reply{OK: true}
+}
+
+// canProgress reports whether the rules, and the end of time, let member i take a step from these clocks.
+func (j *judge) canProgress(clocks model.Clocks, i int) bool {
+	return j.model.Actions[i].Guard(&clocks) && clocks[i] <= spec.MaxTicks-j.setup.Members[i].Step
 }
 
 // Check implements [suite.Judge].
@@ -139,16 +146,26 @@ func (j *judge) Check(r wire.Request, got wire.Reply) *suite.Deviation {
 	}
 
 	i := j.indexOf[r.Name]
+	j.noteBoundaries(i, j.clocks, j.setup.Members[i].Step)
+	return j.checkTime(i, r, got)
+}
+
+// checkTime judges the time with which member i has answered.
+func (j *judge) checkTime(i int, r wire.Request, got wire.Reply) *suite.Deviation {
 	before := j.clocks[i]
-	j.noteBoundaries(i)
 	want := j.apply(j.clocks, r).Time
 	j.noteRules(i, want > before)
-	if got.Time == want {
-		return nil
+	if got.Time != want {
+		j.clocks[i] = before
+		d := j.explain(i, want, got.Time)
+		suite.MentionCount(d, j.steps[i], "steps", r.Name)
+		return d
 	}
 
-	j.clocks[i] = before
-	return j.explain(i, want, got.Time)
+	if want > before {
+		j.steps[i]++
+	}
+	return nil
 }
 
 func (j *judge) checkMembership(r wire.Request, got wire.Reply) *suite.Deviation {
@@ -207,9 +224,9 @@ func describeMove(member string, from, to spec.Ticks) string {
 }
 
 // breaksLagBound reports whether the clocks break (c.3), the protocol's promise. That says nothing
-// of a tree in which an asset is absent.
+// of a tree in which an asset is absent, and Hakoniwa makes no such promise.
 func (j *judge) breaksLagBound() bool {
-	if slices.Contains(j.clocks, model.Absent) {
+	if j.setup.Implementation == setups.Hakoniwa || slices.Contains(j.clocks, model.Absent) {
 		return false
 	}
 	for _, p := range j.model.Properties {

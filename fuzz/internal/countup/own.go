@@ -12,7 +12,11 @@ import (
 
 // own puts package impl/countup behind the adapter protocol. Requests other than init and snapshot
 // may be concurrent.
-type own struct{ tree *impl.Tree }
+type own struct {
+	tree *impl.Tree
+	// guard is the one that it follows unless an init names another.
+	guard setups.Guard
+}
 
 // Handle implements [wire.Adapter].
 func (o *own) Handle(r wire.Request) wire.Reply {
@@ -51,8 +55,13 @@ func (o *own) Await(ctx context.Context, name string) wire.Reply {
 }
 
 func (o *own) start(r wire.Request) error {
+	setup := setupOf(r)
+	if r.Guard == "" {
+		setup.Guard = o.guard
+	}
+
 	var err error
-	o.tree, err = impl.New(setupOf(r))
+	o.tree, err = impl.New(setup)
 	return err
 }
 

@@ -17,6 +17,7 @@ import (
 // its own, which has nothing else to wait for.
 type Node struct {
 	shrinking
+	longCases
 	// Events and Snapshots are the optional features to exercise.
 	Events    bool
 	Snapshots bool
@@ -129,10 +130,12 @@ func (s Node) Schedule(src draw.Source, setup setups.Setup, length int) []suite.
 	return ops[:length]
 }
 
+// largestBufferToFill bounds how many messages an input is offered in a round.
+const largestBufferToFill = 64
+
 // appendMessages offers an input some messages, at times more than its buffer holds. Each is only a
 // gap, from Time to Next. The judge fills in the timestamps, so they stay right if one is left out.
 func appendMessages(ops []suite.Op, src draw.Source, f setups.Flow) []suite.Op {
-	const largestBufferToFill = 64
 	for range draw.Between(src, 0, min(f.Buffer, largestBufferToFill)+2) {
 		gap := draw.Pick(src, f.Periods...)
 		ops = append(ops, suite.Op{Request: wire.Request{Op: "recv", Flow: f.Name, Next: gap}})
@@ -143,12 +146,11 @@ func appendMessages(ops []suite.Op, src draw.Source, f setups.Flow) []suite.Op {
 // Run implements [suite.Suite].
 func (Node) Run(ctx context.Context, c suite.Case, target wire.Target) (suite.Outcome, error) {
 	setup := c.Setup.(*setups.DSAAM)
-	node := slices.Index(setup.Nodes, underTest)
-	if node < 0 {
+	if !slices.Contains(setup.Nodes, underTest) {
 		return suite.Outcome{Skipped: true}, nil
 	}
 
-	j := &nodeJudge{referee: newReferee(setup), node: node, coverage: suite.Coverage{}}
+	j := newNodeJudge(setup)
 	return suite.Converse(ctx, j, c.Ops, target, j.coverage)
 }
 
@@ -161,7 +163,17 @@ type nodeJudge struct {
 	fits []bool
 	// offers counts the messages offered so far. The count is each one's payload, so no two are alike.
 	offers   int64
+	traffic  traffic
 	coverage suite.Coverage
+}
+
+func newNodeJudge(setup *setups.DSAAM) *nodeJudge {
+	return &nodeJudge{
+		referee:  newReferee(setup),
+		node:     slices.Index(setup.Nodes, underTest),
+		traffic:  newTraffic(),
+		coverage: suite.Coverage{},
+	}
 }
 
 // InitRequest implements [suite.Judge].
@@ -224,11 +236,13 @@ func (j *nodeJudge) offer(f int, gap spec.Ticks) (wire.Request, bool) {
 // Check implements [suite.Judge].
 func (j *nodeJudge) Check(r wire.Request, got wire.Reply) *suite.Deviation {
 	if r.Op == "recv" {
-		return j.checkRecv(got)
+		d := j.checkRecv(got)
+		j.traffic.mention(d)
+		return d
 	}
 
 	j.noteStep(j.coverage, j.node, got)
-	if d := j.checkStep(j.node, got); d != nil {
+	if d := j.traffic.judgeStep(j.referee, j.node, got); d != nil {
 		return d
 	}
 

@@ -15,6 +15,7 @@ import (
 // System steps the nodes of a whole system, whose implementation has the buffers between them.
 type System struct {
 	shrinking
+	longCases
 	// logged is for steps from anyone's log, which are held to the model alone.
 	logged bool
 }
@@ -69,13 +70,18 @@ func (System) Schedule(src draw.Source, setup setups.Setup, length int) []suite.
 
 // Run implements [suite.Suite].
 func (s System) Run(ctx context.Context, c suite.Case, target wire.Target) (suite.Outcome, error) {
-	j := &systemJudge{
-		referee:  newReferee(c.Setup.(*setups.DSAAM)),
+	j := s.newJudge(c.Setup)
+	return suite.Converse(ctx, j, c.Ops, target, j.coverage)
+}
+
+func (s System) newJudge(setup setups.Setup) *systemJudge {
+	return &systemJudge{
+		referee:  newReferee(setup.(*setups.DSAAM)),
 		logged:   s.logged,
 		agendas:  map[string][]spec.Ticks{},
+		traffic:  newTraffic(),
 		coverage: suite.Coverage{},
 	}
-	return suite.Converse(ctx, j, c.Ops, target, j.coverage)
 }
 
 // systemJudge is the [suite.Judge] of a whole system. Unless the steps are from a log, it also holds
@@ -86,6 +92,7 @@ type systemJudge struct {
 	logged bool
 	// agendas has, for each event flow, the times of the events that were raised and not yet sent.
 	agendas  map[string][]spec.Ticks
+	traffic  traffic
 	coverage suite.Coverage
 }
 
@@ -118,7 +125,7 @@ func (j *systemJudge) Check(r wire.Request, got wire.Reply) *suite.Deviation {
 	j.coverage.Note("rule-4: a buffer is full", got.Did == "wait" && !mayConsume)
 	j.coverage.Note("an event flow responds ahead of its turn", got.Did == "emit" && !j.can(j.flows[f].be[0]))
 
-	if d := j.checkStep(node, got); d != nil || j.logged {
+	if d := j.traffic.judgeStep(j.referee, node, got); d != nil || j.logged {
 		return d
 	}
 

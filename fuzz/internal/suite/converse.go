@@ -27,33 +27,72 @@ const mostUnderWay = 1024
 // Converse runs a case up to its first deviation. It sends as many requests at once as the judge
 // allows, since a round trip to another process costs far more than a step.
 func Converse(ctx context.Context, j Judge, ops []Op, target wire.Target, coverage Coverage) (Outcome, error) {
-	out := Outcome{Calls: make([]wire.Call, 0, len(ops)+1), Coverage: coverage}
+	c := conversation{judge: j, target: target, coverage: coverage, calls: make([]wire.Call, 0, len(ops)+1)}
+	return c.hold(ctx, ops, func() []Op { return nil })
+}
 
-	batch := []wire.Request{j.InitRequest()}
+// conversation is the calls of one case.
+type conversation struct {
+	judge    Judge
+	target   wire.Target
+	coverage Coverage
+
+	// calls has the latest of the count so far. When it is full it goes to earlier, so that a long run
+	// is not copied again and again as it grows.
+	calls   []wire.Call
+	earlier [][]wire.Call
+	count   int
+}
+
+// hold makes the init and then the operations. Whenever all are answered, it asks for more.
+func (c *conversation) hold(ctx context.Context, ops []Op, more func() []Op) (Outcome, error) {
+	batch := []wire.Request{c.judge.InitRequest()}
 	for len(batch) > 0 {
-		replies, err := target.Ask(ctx, batch)
+		replies, err := c.target.Ask(ctx, batch)
 		for i, reply := range replies {
 			if batch[i].Op == "init" && !reply.OK && !wire.IsPanic(reply) {
 				return Outcome{Skipped: true}, nil
 			}
 
-			out.Calls = append(out.Calls, wire.Call{Request: batch[i], Reply: reply})
-			out.Steps = len(out.Calls) - 1
-			out.Deviation = checkCall(j, &out.Calls[out.Steps], coverage)
-			if out.Deviation != nil {
+			call := c.record(wire.Call{Request: batch[i], Reply: reply})
+			if d := checkCall(c.judge, call, c.coverage); d != nil {
 				// Whatever went wrong with later requests may well follow from this, so err is dropped.
-				return out, nil
+				return c.outcome(d), nil
 			}
 		}
 		if err != nil {
-			return out, err
+			return c.outcome(nil), err
 		}
 
-		batch, ops = nextBatch(j, ops, batch)
+		if len(ops) == 0 {
+			ops = more()
+		}
+		batch, ops = nextBatch(c.judge, ops, batch)
 	}
 
-	coverage.Note(LongRun, len(out.Calls) > longRunCalls)
-	return out, nil
+	c.coverage.Note(LongRun, c.count > longRunCalls)
+	return c.outcome(nil), nil
+}
+
+func (c *conversation) record(call wire.Call) *wire.Call {
+	if len(c.calls) == cap(c.calls) {
+		c.earlier = append(c.earlier, c.calls)
+		c.calls = make([]wire.Call, 0, mostUnderWay)
+	}
+	c.calls = append(c.calls, call)
+	c.count++
+	return &c.calls[len(c.calls)-1]
+}
+
+func (c *conversation) outcome(d *Deviation) Outcome {
+	out := Outcome{Deviation: d, Steps: max(c.count-1, 0), Coverage: c.coverage}
+	switch {
+	case len(c.earlier) == 0:
+		out.Calls = c.calls
+	case d != nil:
+		out.Calls = slices.Concat(append(c.earlier, c.calls)...)
+	}
+	return out
 }
 
 // checkCall judges what is the same in every protocol, and leaves the rest to j.

@@ -38,6 +38,9 @@ const (
 // Shrinking ends when a pass gains nothing, or the budget is spent. The budget counts calls and not
 // time, and new schedules come from a fixed seed, so an implementation without races shrinks to the
 // same trace on every machine.
+//
+// A long case spends the budget in a few runs, and a counter that wraps needs all its steps in any
+// case. What can be had is a smaller set-up, and then, in one more run, none of the idle calls.
 func Shrink(ctx context.Context, s Suite, target wire.Target, c Case, failed Outcome, pinned bool) (Case, Outcome) {
 	sh := shrinker{suite: s, target: target, random: rand.New(rand.NewPCG(1, 1)), budget: shrinkBudget}
 	sh.adopt(c, failed)
@@ -53,6 +56,7 @@ func Shrink(ctx context.Context, s Suite, target wire.Target, c Case, failed Out
 		sh.reschedule(ctx, sh.best.Setup, schedulesPerPass)
 
 		if sh.size == before {
+			sh.dropIdle(ctx)
 			return sh.best, sh.outcome
 		}
 	}
@@ -179,6 +183,16 @@ func (sh *shrinker) dropOps(ctx context.Context) {
 			}
 		}
 	}
+}
+
+// dropIdle tries a long case without the calls that moved nothing, even if the budget is spent.
+func (sh *shrinker) dropIdle(ctx context.Context) {
+	long, hasLongCases := sh.suite.(LongRunner)
+	if !hasLongCases || len(sh.best.Ops) <= longestShortCase {
+		return
+	}
+	sh.budget = 1
+	sh.try(ctx, Case{Setup: sh.best.Setup, Ops: long.WithoutIdle(sh.outcome.Calls)})
 }
 
 // shorterSpan halves a long span. It skips none of the short ones, since a few operations can often

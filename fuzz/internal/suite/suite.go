@@ -66,7 +66,8 @@ func OpsOf(calls []wire.Call) []Op {
 
 // Outcome is what came of a case.
 type Outcome struct {
-	// Calls start with init. If there is a Deviation, they end where it shows.
+	// Calls start with init. If there is a Deviation, they end where it shows. A long case
+	// that passes has none.
 	Calls     []wire.Call
 	Deviation *Deviation
 	// Steps counts the requests after init or, in a concurrent case, those that were planned.

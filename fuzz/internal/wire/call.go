@@ -21,12 +21,15 @@ type callOnWire struct {
 	Client  int             `json:"client,omitempty"`
 	Start   int64           `json:"start,omitempty"`
 	End     int64           `json:"end,omitempty"`
+	Habit   string          `json:"habit,omitempty"`
 }
 
 // MarshalJSON writes the request and the reply as an adapter sees them.
-func (c Call) MarshalJSON() ([]byte, error) {
+func (c Call) MarshalJSON() ([]byte, error) { return json.Marshal(c.onWire()) }
+
+func (c Call) onWire() callOnWire {
 	reply := EncodeReply(c.Request.Op, c.Reply)
-	return json.Marshal(callOnWire{Request: c.Request, Reply: reply, Client: c.Client, Start: c.Start, End: c.End})
+	return callOnWire{Request: c.Request, Reply: reply, Client: c.Client, Start: c.Start, End: c.End}
 }
 
 // UnmarshalJSON is the inverse of MarshalJSON.
@@ -42,4 +45,19 @@ func (c *Call) UnmarshalJSON(data []byte) error {
 
 	*c = Call{Request: w.Request, Reply: reply, Client: w.Client, Start: w.Start, End: w.End}
 	return nil
+}
+
+// Opening is the first call of a stored trace.
+type Opening struct {
+	Init Call `json:"-"`
+	// Habit, if set, is what the implementation did in other cases, and is held to in this one. No
+	// adapter is sent it.
+	Habit string `json:"habit"`
+}
+
+// MarshalJSON writes the init, with the habit beside it. Reading it back gives only the habit.
+func (o Opening) MarshalJSON() ([]byte, error) {
+	w := o.Init.onWire()
+	w.Habit = o.Habit
+	return json.Marshal(w)
 }
