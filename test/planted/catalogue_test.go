@@ -16,6 +16,8 @@ type bug struct {
 	steps int
 	// inside marks a bug that no adapter can show: it needs goroutines, or a whole system.
 	inside bool
+	// long marks a bug that only a long case can show.
+	long bool
 }
 
 // catalogue has every bug. Each protocol's file adds its own.

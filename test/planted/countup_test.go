@@ -39,6 +39,11 @@ var countupBugs = []bug{
 		new: "if PLANTED { defer func() { m.clock = spec.Ticks(float64(m.clock)) }() }; OLD",
 	},
 	{
+		name: "16-bit count of steps", steps: 2<<16 + 200, long: true, file: "countup/member.go",
+		old: "m.clock += m.step",
+		new: "OLD; if PLANTED { m.clock = spec.Ticks(uint16(m.clock/m.step))*m.step + m.clock%m.step }",
+	},
+	{
 		name: "joins at time zero", steps: 5, file: "countup/tree.go",
 		old: "asset.init(t, declared, m.clock)",
 		new: "OLD; if PLANTED { asset.clock = 0 }",

@@ -24,6 +24,12 @@ var dsaamBugs = []bug{
 		new: "if PLANTED { causeTime += int64(n.quantum) }; OLD",
 	},
 	{
+		name: "16-bit count of messages", steps: 1 << 16, long: true, file: "dsaam/node.go",
+		old: "// These two are not the handler's to change.",
+		new: "if f := p.flow; PLANTED && len(f.Periods) == 1 " +
+			"{ m.Next = f.Start + spec.Ticks(uint16((m.Next-f.Start)/f.Periods[0]))*f.Periods[0] }",
+	},
+	{
 		name: "wrong tie", steps: 4, inside: true, file: "dsaam/ports.go",
 		old: "slices.SortStableFunc(tasks",
 		new: "if PLANTED { slices.Reverse(tasks) }; OLD",

@@ -37,6 +37,9 @@ func TestEachPlantedBugIsCaughtAndShrunk(t *testing.T) {
 	}
 }
 
+// casesBeforeLong is how many cases come before the first long one.
+const casesBeforeLong = "398"
+
 // checkBug requires that fuzzing finds b and shrinks it, and that the trace shows this very bug.
 // Adapter has the arguments that start an adapter, or is nil to test the runtime in process.
 func checkBug(t *testing.T, takt binary, b bug, adapter []string) {
@@ -44,6 +47,13 @@ func checkBug(t *testing.T, takt binary, b bug, adapter []string) {
 	t.Logf("%s in %d steps", found.Rule, found.Steps)
 	if found.Verdict != "violated" || found.Steps > b.steps {
 		t.Fatalf("%s, in %d steps", found.Verdict, found.Steps)
+	}
+
+	if b.long {
+		short := append([]string{b.protocol, "--cases", casesBeforeLong}, adapter...)
+		if r := takt.run(t, b.name, "fuzz", short...); r.Verdict != "holds" {
+			t.Errorf("short cases are enough: %+v", r)
+		}
 	}
 
 	// A history that is not linearizable comes with a page, and no other violation does.
