@@ -19,7 +19,7 @@ var shippedProtocol = &suite.Protocol{
 	NewOwn:  func() wire.Adapter { return &own{guard: setups.Current} },
 	Hello:   hello,
 	Suites:  func([]string) []suite.Suite { return []suite.Suite{Shipped{}} },
-	SuiteOf: shippedSuiteOf,
+	SuiteOf: func([]wire.Call) suite.Suite { return Shipped{} },
 	Variants: []suite.Variant{{
 		Name:   "guard: projected",
 		Suite:  shippedAssuming(usePaperGuard),
@@ -50,14 +50,6 @@ func shippedAssuming(rule edit) Shipped {
 func usePaperGuard(c *setups.Countup) {
 	c.Implementation = setups.Paper
 	c.Guard = setups.Projected
-}
-
-// shippedSuiteOf tells the traces of [Shipped], which never names a guard, from those of an audit.
-func shippedSuiteOf(calls []wire.Call) suite.Suite {
-	if calls[0].Request.Guard != "" {
-		return suiteOf(calls)
-	}
-	return Shipped{}
 }
 
 // admitShipped refuses what Hakoniwa's core has no rule for. It admits any number of assets, since a
