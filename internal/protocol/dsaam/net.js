@@ -158,7 +158,7 @@ class NetFigure {
     if (previous?.stamp === undefined) {
       return false;
     }
-    return `${previous.stamp}${previous.actor}` === `${step.stamp}${step.actor}`;
+    return previous.stamp === step.stamp && previous.actor === step.actor;
   }
 
   /** @param {View} view */
