@@ -4,8 +4,8 @@
 #   takt run FILE      how fast does it go, and who holds the others back?
 protocol: countup
 
-# When a core advances. "projected" is the paper's rule, and "current" the one that Hakoniwa ships.
-guard: projected
+# Whose rule this is. Write "hakoniwa" for the hub as it ships, which does not follow its paper.
+implementation: paper
 
 # Times are exact: 10ms, 16667us, 60Hz, 1/60s. Write a rate as a rate, since rounding it can cause a hang.
 core:
