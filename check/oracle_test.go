@@ -147,6 +147,27 @@ func (m machines) oracle() (int, map[string]int) {
 	return len(states), traces
 }
 
+// requireAsTheOracle holds an engine's finding to the lengths of the shortest traces that the oracle found.
+func requireAsTheOracle(t *rapid.T, engine string, f spec.Finding, traces map[string]int) {
+	length, hasTrace := traces[f.Name]
+	want := spec.Holds
+	if hasTrace != (f.Name == "sometimes") {
+		want = spec.Violated
+	}
+	right := f.Status == want
+	if engine == "random" {
+		// Walks may leave a property open, and can decide it only by a trace.
+		right = f.Status == spec.Inconclusive || (right && f.Trace != nil)
+	}
+	if !right {
+		t.Fatalf("%s says %s is %v, want %v", engine, f.Name, f.Status, want)
+	}
+	finite := f.Name != "progress" && f.Name != "again"
+	if hasTrace && finite && engine != "random" && (!f.Shortest || len(f.Trace.Steps) != length) {
+		t.Fatalf("%s takes %v for %s, but %d steps suffice", engine, f.Trace.Steps, f.Name, length)
+	}
+}
+
 func TestEnginesMatchABruteForceOracle(t *testing.T) {
 	seen := seeded.Tally{}
 	seeded.Check(t, 1000, func(t *rapid.T) {
@@ -155,23 +176,7 @@ func TestEnginesMatchABruteForceOracle(t *testing.T) {
 		for name, engine := range engines[counters]() {
 			r := must.Get(engine(t.Context(), m.model(), check.Options{Workers: 1, Walks: 6, Depth: 200}))
 			for _, f := range r.Findings {
-				length, hasTrace := traces[f.Name]
-				want := spec.Holds
-				if hasTrace != (f.Name == "sometimes") {
-					want = spec.Violated
-				}
-				right := f.Status == want
-				if name == "random" {
-					// Walks may leave a property open, and can decide it only by a trace.
-					right = f.Status == spec.Inconclusive || (right && f.Trace != nil)
-				}
-				if !right {
-					t.Fatalf("%s says %s is %v, want %v", name, f.Name, f.Status, want)
-				}
-				finite := f.Name != "progress" && f.Name != "again"
-				if hasTrace && finite && name != "random" && (!f.Shortest || len(f.Trace.Steps) != length) {
-					t.Fatalf("%s takes %v for %s, but %d steps suffice", name, f.Trace.Steps, f.Name, length)
-				}
+				requireAsTheOracle(t, name, f, traces)
 				seen.Add(name, f.Name, f.Status, f.Trace != nil && f.Trace.Loop > 0)
 			}
 			if name == "exhaustive" && len(traces) < 5 && int(r.States) != states {

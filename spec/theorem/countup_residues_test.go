@@ -9,7 +9,7 @@ import (
 	"github.com/taktsim/takt/test/seeded"
 )
 
-func TestModularSearchesMatchBruteForce(t *testing.T) {
+func TestLeastResidueMatchesBruteForce(t *testing.T) {
 	for m := ticks(1); m <= 24; m++ {
 		for a := range m + 2 {
 			for lo := range m {
@@ -20,6 +20,15 @@ func TestModularSearchesMatchBruteForce(t *testing.T) {
 						t.Fatalf("leastResidue(%d, %d, %d, %d) = %d, want %d", a, lo, m, n, got, least)
 					}
 				}
+			}
+		}
+	}
+}
+
+func TestFirstInWindowMatchesBruteForce(t *testing.T) {
+	for m := ticks(1); m <= 24; m++ {
+		for a := range m + 2 {
+			for lo := range m {
 				for hi := lo; hi < m; hi++ {
 					want := ticks(0)
 					for want < m && (a*want%m < lo || a*want%m > hi) {

@@ -33,25 +33,7 @@ func TestCountupMachine(t *testing.T) {
 				if clocks[i] == model.Absent {
 					continue
 				}
-				enabled := rules.Actions[i].Guard(&clocks)
-				member := tree.Member(setup.Members[i].Name)
-				stall := member.Stall()
-				if (stall == nil) != enabled {
-					t.Fatalf("%s is enabled: %v, and its stall is %v", member.Name(), enabled, stall)
-				}
-				if stall != nil && !stall.Deadlock {
-					isCause := func(m setups.Member) bool { return m.Name == stall.Cause }
-					cause := slices.IndexFunc(setup.Members, isCause)
-					if !rules.Actions[cause].Guard(&clocks) {
-						t.Fatalf("%v, but that one cannot", stall)
-					}
-				}
-				if enabled {
-					rules.Actions[i].Effect(&clocks)
-				}
-				if now, progressed := member.Countup(); now != clocks[i] || progressed != enabled {
-					t.Fatalf("%s is at %d (progressed: %v), want %d", member.Name(), now, progressed, clocks[i])
-				}
+				tickBoth(t, setup, rules, &clocks, tree, i)
 			}
 		}
 		t.Repeat(map[string]func(*rapid.T){
@@ -73,6 +55,31 @@ func TestCountupMachine(t *testing.T) {
 			"": func(t *rapid.T) { requireSameClocks(t, setup, clocks, tree) },
 		})
 	})
+}
+
+// tickBoth has member i count up in the model and in the tree, and requires the same of both.
+func tickBoth(
+	t *rapid.T, setup *setups.Countup, rules spec.Model[model.Clocks], clocks *model.Clocks, tree *impl.Tree, i int,
+) {
+	enabled := rules.Actions[i].Guard(clocks)
+	member := tree.Member(setup.Members[i].Name)
+	stall := member.Stall()
+	if (stall == nil) != enabled {
+		t.Fatalf("%s is enabled: %v, and its stall is %v", member.Name(), enabled, stall)
+	}
+	if stall != nil && !stall.Deadlock {
+		isCause := func(m setups.Member) bool { return m.Name == stall.Cause }
+		cause := slices.IndexFunc(setup.Members, isCause)
+		if !rules.Actions[cause].Guard(clocks) {
+			t.Fatalf("%v, but that one cannot", stall)
+		}
+	}
+	if enabled {
+		rules.Actions[i].Effect(clocks)
+	}
+	if now, progressed := member.Countup(); now != (*clocks)[i] || progressed != enabled {
+		t.Fatalf("%s is at %d (progressed: %v), want %d", member.Name(), now, progressed, (*clocks)[i])
+	}
 }
 
 // requireSameClocks compares the members that are present, by name.
