@@ -29,7 +29,7 @@ func (c *Check) Page(draw Illustrator) (*page.Page, error) {
 		p.Stories = append(p.Stories, drawing)
 	}
 
-	for _, v := range c.violations(true) {
+	for _, v := range advisoryLast(c.violations(true)) {
 		if v.finding.Trace == nil || v.claim.Story.Kind == spec.Initially {
 			continue
 		}
@@ -40,6 +40,19 @@ func (c *Check) Page(draw Illustrator) (*page.Page, error) {
 		p.Stories = append(p.Stories, drawing)
 	}
 	return p, nil
+}
+
+// advisoryLast orders violations so that a page opens on one that decides the verdict.
+func advisoryLast(violations []violation) []violation {
+	var counting, advisory []violation
+	for _, v := range violations {
+		if v.finding.Advisory {
+			advisory = append(advisory, v)
+		} else {
+			counting = append(counting, v)
+		}
+	}
+	return append(counting, advisory...)
 }
 
 // Page returns the report with a drawing of the trace.

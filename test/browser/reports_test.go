@@ -33,6 +33,12 @@ func TestAHangShowsWhoWaitsAndStepsByKeyboard(t *testing.T) {
 	page.shows(".list", "core16667 us", "camera0 us")
 }
 
+func TestAPageOpensOnTheViolationThatCounts(t *testing.T) {
+	page := report(t, "takt", "check", "examples/hakoniwa/camera.yaml")
+	page.shows(".ending", "hangs at 111.118889 s")
+	page.shows("#tabs button", "c.3")
+}
+
 func TestLightAndDarkDiffer(t *testing.T) {
 	page := report(t, "takt", "check", "examples/federates.yaml")
 	page.shows(".list", "◆ hub", "◆ site-b", "○ gripper")
