@@ -25,6 +25,8 @@ type Scenario struct {
 	Source string
 	// Notes are things that the user should know, but that are no errors.
 	Notes []string
+	// Origin is nil unless the scenario was made from another tool's files.
+	Origin *Origin
 }
 
 // Setup is the parameters of one protocol.
@@ -70,6 +72,14 @@ func ReadWith(file string, r io.Reader, settings []Setting) (*Scenario, error) {
 		return nil, err
 	}
 
+	origin, err := takeOrigin(root)
+	if err != nil {
+		return nil, err
+	}
+	if err := requireSetup(file, root, origin); err != nil {
+		return nil, err
+	}
+
 	for _, setting := range settings {
 		if err := setting.apply(root); err != nil {
 			return nil, err
@@ -81,13 +91,14 @@ func ReadWith(file string, r io.Reader, settings []Setting) (*Scenario, error) {
 	}
 
 	if len(settings) > 0 {
-		source = setup.YAML()
+		source = setup.YAML() + origin.YAML()
 	}
+	notes = append(notes, origin.notes()...)
 	if guessedEncoding != "" {
 		notes = append(notes, fmt.Sprintf(
 			"the file is not UTF-8 and was read as %s; save it as UTF-8 if names look wrong", guessedEncoding))
 	}
-	return &Scenario{Protocol: reader.protocol, Setup: setup, Source: source, Notes: notes}, nil
+	return &Scenario{Protocol: reader.protocol, Setup: setup, Source: source, Notes: notes, Origin: origin}, nil
 }
 
 // readerFor returns the reader of the protocol that a document names.

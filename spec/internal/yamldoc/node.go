@@ -113,3 +113,14 @@ func (n Node) Set(key, text string) {
 	}
 	mapping.Content = append(mapping.Content, scalar(key), scalar(text))
 }
+
+// Delete removes a key from a mapping, if it has it.
+func (n Node) Delete(key string) {
+	mapping := n.content()
+	for i := 0; i < len(mapping.Content); i += 2 {
+		if mapping.Content[i].Value == key {
+			mapping.Content = slices.Delete(mapping.Content, i, i+2)
+			return
+		}
+	}
+}
