@@ -9,23 +9,26 @@ import (
 )
 
 var source = cli.Source{
-	Name:           "takt",
-	About:          "Check that coupled simulators stay in sync and never hang.",
-	Example:        "  takt init\n  takt check scenario.yaml --html report.html",
-	Version:        version(),
-	ReadsScenarios: true,
-	Open:           protocols.Open,
-	Figures:        figureAssets(),
-	ReplayCalls:    replayCalls,
-	Groups:         groups,
+	Name:             "takt",
+	About:            "Check that coupled simulators stay in sync and never hang.",
+	Example:          "  takt init\n  takt check scenario.yaml --html report.html",
+	Version:          version(),
+	ReadsScenarios:   true,
+	Open:             protocols.Open,
+	Figures:          figureAssets(),
+	DefineCheckInput: defineCheckInput,
+	ReplayCalls:      replayCalls,
+	Groups:           groups,
 }
 
 // groups has the commands that package cli does not.
 func groups(p *cli.Program) []cli.Group {
 	return []cli.Group{
 		{
-			Title:    "Will a set-up stay in sync?",
-			Commands: []*cobra.Command{initCommand(p), tuneCommand(p), sweepCommand(p), exportCommand(p)},
+			Title: "Will a set-up stay in sync?",
+			Commands: []*cobra.Command{
+				initCommand(p), importCommand(p), tuneCommand(p), sweepCommand(p), exportCommand(p),
+			},
 		},
 		{
 			Title:    "Does an implementation obey the protocol?",

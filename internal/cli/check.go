@@ -9,8 +9,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/taktsim/takt/check"
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/internal/subject"
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/scenario"
 )
 
 const checkHelp = `Decide whether the properties hold, and show a counterexample if not.
@@ -28,6 +31,7 @@ type checkFlags struct {
 	traceFlags
 	request subject.Request
 	memory  string
+	read    ScenarioReader
 }
 
 func (p *Program) checkCommand() *cobra.Command {
@@ -53,6 +57,10 @@ func (p *Program) checkCommand() *cobra.Command {
 	cmd.Example = example + "\n" + example + " --engine exhaustive --trace trace.json"
 	f.addTo(cmd)
 	p.Source.addSettingsTo(cmd)
+	f.read = func(path string) (*scenario.Scenario, error) { return ReadInput(p, path, scenario.Read) }
+	if p.Source.DefineCheckInput != nil {
+		f.read = p.Source.DefineCheckInput(p, cmd)
+	}
 	return cmd
 }
 
@@ -101,7 +109,20 @@ func (p *Program) check(f *checkFlags, args []string) error {
 	if err := f.validateOutputs(args); err != nil {
 		return err
 	}
-	s, file, err := p.open(args)
+	var sc *scenario.Scenario
+	var file string
+	var err error
+	if p.Source.ReadsScenarios {
+		file = InputName(args[0])
+		sc, err = f.read(args[0])
+	}
+	if noSetup, isEmpty := errors.AsType[*scenario.NoSetupError](err); isEmpty {
+		return p.checkOrigin(f, file, noSetup.Origin)
+	}
+	if err != nil {
+		return err
+	}
+	s, err := p.Source.Open(sc)
 	if err != nil {
 		return err
 	}
@@ -122,6 +143,20 @@ func (p *Program) check(f *checkFlags, args []string) error {
 
 	result.File = file
 	return p.concludeTraced(s, result, result.Result.Verdict(), result.Counterexample(), &f.traceFlags)
+}
+
+// checkOrigin reports on another tool's set-up of which there is no model, and so no trace or picture.
+func (p *Program) checkOrigin(f *checkFlags, file string, origin *scenario.Origin) error {
+	result := subject.CheckOrigin(report.Header{File: file, Model: origin.Tool, Notes: origin.Notes}, origin)
+	if err := p.Conclude(result, result.Result.Verdict(), f.CommonFlags); err != nil {
+		return err
+	}
+	drawNothing := func(*spec.Trace) (*page.Story, error) { return page.NewStory([]string{origin.Tool}, nil), nil }
+	return errors.Join(
+		p.saveTrace(f.trace, nil, nil),
+		p.saveTrace(f.itf, nil, nil),
+		p.writePage(f.HTML, func() (*page.Page, error) { return result.Page(drawNothing) }),
+	)
 }
 
 func describeProgress(p check.Progress) string {

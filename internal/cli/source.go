@@ -2,6 +2,7 @@ package cli
 
 import (
 	"encoding/json"
+	"errors"
 	"flag"
 	"fmt"
 	"maps"
@@ -33,24 +34,21 @@ type Source struct {
 	// Figures are the assets of every picture that a subject may draw, for the explorer.
 	Figures []page.Assets
 
+	// DefineCheckInput, if set, adds flags to check, and returns how that is to read its FILE.
+	DefineCheckInput func(*Program, *cobra.Command) ScenarioReader
 	// Groups, if set, returns further commands.
 	Groups func(*Program) []Group
 	// ReplayCalls, if set, replays the record of a fuzzing failure.
 	ReplayCalls func(*Program, CallReplay) error
 }
 
-// open returns the subject that a command's arguments name, and what to call its file.
-func (p *Program) open(args []string) (s subject.Subject, file string, err error) {
-	var sc *scenario.Scenario
-	if p.Source.ReadsScenarios {
-		file = InputName(args[0])
-		sc, err = ReadInput(p, args[0], scenario.Read)
-		if err != nil {
-			return nil, "", err
-		}
-	}
-	s, err = p.Source.Open(sc)
-	return s, file, err
+// ScenarioReader returns the scenario for a path.
+type ScenarioReader func(path string) (*scenario.Scenario, error)
+
+// IsNoSetup reports whether an error is for an imported scenario of which nothing could be modelled.
+func IsNoSetup(err error) bool {
+	_, is := errors.AsType[*scenario.NoSetupError](err)
+	return is
 }
 
 // scenarioOf returns what Open needs to give the model of a trace. For a built-in model that is nil,

@@ -89,7 +89,12 @@ func OfScenario[Setup, S any](sc *scenario.Scenario, define func(Setup) (Definit
 	}
 	d.Origin = tracefile.Origin{Model: sc.Protocol, Scenario: sc.Source}
 	d.Notes = append(d.Notes, sc.Notes...)
-	return New(d)
+	s, err := New(d)
+	if err != nil || sc.Origin == nil {
+		return s, err
+	}
+	header := report.Header{Model: sc.Protocol, Summary: d.Summary, Notes: d.Notes, Time: d.Model.Time}
+	return imported{Subject: s, origin: sc.Origin, header: header}, nil
 }
 
 func (t *typed[S]) header() report.Header {

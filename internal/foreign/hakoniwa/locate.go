@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/taktsim/takt/internal/foreign"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/textfile"
 )
@@ -41,7 +42,7 @@ func Find() (*Source, error) {
 		return findSegment(fmt.Sprintf("there is no %s (set %s to its configuration)", path, ConfigVariable))
 	}
 	if err != nil {
-		return nil, &spec.InputError{File: path, Cause: causeOf(err)}
+		return nil, &spec.InputError{File: path, Cause: foreign.CauseOf(err)}
 	}
 
 	switch {
@@ -84,12 +85,4 @@ func readConfig(path string) (coreConfig, error) {
 		return config, fmt.Errorf("it is not Hakoniwa's configuration in JSON: %w", err)
 	}
 	return config, nil
-}
-
-// causeOf words an error for a message that names the file already.
-func causeOf(err error) string {
-	if pathErr, isPathErr := errors.AsType[*fs.PathError](err); isPathErr {
-		return pathErr.Err.Error()
-	}
-	return err.Error()
 }

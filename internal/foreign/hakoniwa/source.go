@@ -12,6 +12,7 @@ import (
 	"reflect"
 	"time"
 
+	"github.com/taktsim/takt/internal/foreign"
 	"github.com/taktsim/takt/spec"
 )
 
@@ -35,7 +36,7 @@ type Source struct {
 func (s *Source) Read() (*Sample, error) {
 	sample, err := s.read()
 	if err != nil {
-		return nil, &spec.InputError{File: s.Name, Cause: causeOf(err)}
+		return nil, &spec.InputError{File: s.Name, Cause: foreign.CauseOf(err)}
 	}
 	return sample, nil
 }
@@ -47,7 +48,7 @@ func Open(path string) (*Source, error) {
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, &spec.InputError{File: path, Cause: causeOf(err)}
+		return nil, &spec.InputError{File: path, Cause: foreign.CauseOf(err)}
 	}
 	defer file.Close()
 	if !canBeMapped(file) {
@@ -93,7 +94,7 @@ func readFile(path string) (*Sample, error) {
 func ReadCopy(name string, r io.Reader) (*Source, error) {
 	sample, err := readStream(r)
 	if err != nil {
-		return nil, &spec.InputError{File: name, Cause: causeOf(err)}
+		return nil, &spec.InputError{File: name, Cause: foreign.CauseOf(err)}
 	}
 	return &Source{Name: name, First: sample}, nil
 }

@@ -1,0 +1,122 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math/big"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/taktsim/takt/internal/cli"
+	"github.com/taktsim/takt/internal/foreign"
+	"github.com/taktsim/takt/internal/foreign/tools"
+	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/scenario"
+)
+
+const importHelp = `Print another tool's files as a scenario, with where each value came from.
+
+PATH is a file of one of %s, or a folder of them. The scenario is
+the one that check uses for the same files, and gets the same verdict. It lists
+what takt assumes, and what it does not model. No command in a file is executed.`
+
+func importCommand(p *cli.Program) *cobra.Command {
+	var f foreignFlags
+	cmd := &cobra.Command{
+		Use:   "import PATH...",
+		Short: "Print another tool's files as a commented scenario",
+		Long:  fmt.Sprintf(importHelp, strings.Join(tools.Names(), ", ")),
+		Example: `  takt import federates/ > scenario.yaml
+  takt import eu-input.json --step camera=33333us`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			// Any number of paths may follow the first.
+			return cli.Takes("PATH")(cmd, args[:min(len(args), 1)])
+		},
+		RunE: func(_ *cobra.Command, args []string) error {
+			text, err := f.importPaths(args)
+			if err != nil {
+				return err
+			}
+			// What is printed must be a scenario that check can read.
+			if _, err := readImported(args[0], text); err != nil && !cli.IsNoSetup(err) {
+				return err
+			}
+			_, err = io.WriteString(p.Stdout, text)
+			return err
+		},
+	}
+	f.addTo(cmd)
+	return cmd
+}
+
+// foreignFlags are those of the commands that read other tools' files.
+type foreignFlags struct{ steps []string }
+
+func (f *foreignFlags) addTo(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVar(&f.steps, "step", nil,
+		"a simulator's step that is not in the other tool's files, as `NAME=TIME`; can be repeated")
+}
+
+func (f *foreignFlags) importPaths(paths []string) (string, error) {
+	opts := foreign.Options{Steps: map[string]*big.Rat{}}
+	for _, text := range f.steps {
+		// A name may contain "=", and a time cannot.
+		at := strings.LastIndexByte(text, '=')
+		if at <= 0 {
+			return "", fmt.Errorf("--step %.60q is not like camera=20ms", text)
+		}
+		seconds, err := parseSeconds(text[at+1:])
+		if err != nil {
+			return "", fmt.Errorf("--step %w", err)
+		}
+		opts.Steps[text[:at]] = seconds
+	}
+	return tools.Import(paths, opts)
+}
+
+// readImported reads the text that was made of the files at path. Its lines are not theirs, and
+// messages say so.
+func readImported(path, text string) (*scenario.Scenario, error) {
+	return scenario.Read(path+" (as imported)", strings.NewReader(text))
+}
+
+// defineCheckInput lets check take another tool's file or folder in place of a scenario.
+func defineCheckInput(p *cli.Program, cmd *cobra.Command) cli.ScenarioReader {
+	cmd.Long += "\n\nFILE may also be a file or folder of one of " + strings.Join(tools.Names(), ", ") + "; see import."
+	var f foreignFlags
+	f.addTo(cmd)
+	return func(path string) (*scenario.Scenario, error) {
+		if path == "-" || (tools.Of(path) == nil && !isFolder(path)) {
+			if len(f.steps) > 0 {
+				return nil, fmt.Errorf("--step is for other tools' files, and %s is none", cli.InputName(path))
+			}
+			return cli.ReadInput(p, path, scenario.Read)
+		}
+		text, err := f.importPaths([]string{path})
+		if err != nil {
+			return nil, err
+		}
+		return readImported(path, text)
+	}
+}
+
+// parseSeconds reads a positive time that has a unit. The tick is fine enough for any step, and divides
+// the periods of the usual rates.
+func parseSeconds(text string) (*big.Rat, error) {
+	base := spec.Timebase{Tick: big.NewRat(1, 9*1e12), Unit: "s"}
+	ticks, err := base.Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	if ticks == 0 {
+		return nil, fmt.Errorf("%s is no step: it must be greater than zero", text)
+	}
+	return new(big.Rat).Mul(base.Tick, big.NewRat(int64(ticks), 1)), nil
+}
+
+func isFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
