@@ -4,7 +4,6 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -26,7 +25,7 @@ var dsaamReader = reader{
 }
 
 func readDSAAM(root yamldoc.Node) (Setup, []string, error) {
-	top, err := root.Mapping("a dsaam scenario", "protocol", "buffer", "workload", "flows", "$schema")
+	top, err := root.Mapping("a dsaam scenario", "protocol", "buffer", "workload", "flows", "nodes", "$schema")
 	if err != nil {
 		return nil, nil, err
 	}
@@ -46,14 +45,19 @@ func readDSAAM(root yamldoc.Node) (Setup, []string, error) {
 	if len(setup.Flows) == 0 {
 		return nil, nil, top.Errorf(`a dsaam scenario needs at least one flow under "flows"`)
 	}
+	if err := readEach(top, "nodes", flows.readReader); err != nil {
+		return nil, nil, err
+	}
 	if err := flows.finish(); err != nil {
 		return nil, nil, err
 	}
 
-	sends := func(node int) bool {
-		return slices.ContainsFunc(setup.Flows, func(f setups.Flow) bool { return f.From == node })
+	isSource := make([]bool, len(setup.Nodes))
+	for _, flow := range setup.Flows {
+		isSource[flow.From] = true
 	}
-	return setup, typoNotes(setup.Nodes, sends), nil
+	notes := typoNotes(setup.Nodes, func(node int) bool { return isSource[node] })
+	return setup, append(notes, flows.pollingNotes()...), nil
 }
 
 func readBuffer(m yamldoc.Mapping, ifAbsent int) (int, error) {
@@ -72,6 +76,8 @@ type flowReader struct {
 	times         timeTable
 	// written has an entry for each flow of the set-up.
 	written []writtenFlow
+	// readers has the entries of the key "nodes", by the node's index.
+	readers map[int]writtenReader
 }
 
 // writtenFlow is the place of a flow, and its times, which are not yet in ticks.
@@ -81,6 +87,8 @@ type writtenFlow struct {
 	start     *writtenTime
 	lookahead *writtenTime
 	cost      *writtenTime
+	polled    *writtenTime
+	maxAge    *writtenTime
 }
 
 func (r *flowReader) readFlow(n yamldoc.Node) error {
@@ -89,7 +97,8 @@ func (r *flowReader) readFlow(n yamldoc.Node) error {
 	}
 
 	var flow setups.Flow
-	m, err := n.Mapping("a flow", "from", "to", "period", "name", "kind", "start", "lookahead", "buffer", "cost")
+	m, err := n.Mapping("a flow",
+		"from", "to", "period", "name", "kind", "start", "lookahead", "buffer", "cost", "polled_every", "max_age")
 	if err != nil {
 		// Read what can be read, only to say which flow is wrong.
 		if lenient, err := n.Peek("a flow", "name", "from", "to"); err == nil {
@@ -206,6 +215,14 @@ func (r *flowReader) readTimes(m yamldoc.Mapping, written *writtenFlow) error {
 		return err
 	}
 	written.cost, err = r.times.readPositive(m.Get("cost"), "cost")
+	if err != nil {
+		return err
+	}
+	written.polled, err = r.times.readPositive(m.Get("polled_every"), "polled_every")
+	if err != nil {
+		return err
+	}
+	written.maxAge, err = r.times.readNonNegative(m.Get("max_age"), "max_age")
 	return err
 }
 
@@ -226,7 +243,13 @@ func (r *flowReader) finish() error {
 		flow.Start = written.start.ticks()
 		flow.Lookahead = written.lookahead.ticks()
 		flow.Cost = written.cost.ticks()
+		flow.PolledEvery = written.polled.ticks()
+		if written.maxAge != nil {
+			flow.MaxAge = new(written.maxAge.ticks())
+		}
+		delayUntilPolled(flow)
 	}
+	r.finishReaders()
 
 	r.nameUnnamedFlows()
 	return validateItems(r.setup, func(i int) yamldoc.Node { return r.written[i].place })

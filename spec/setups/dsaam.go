@@ -10,6 +10,20 @@ type DSAAM struct {
 	Time  spec.Timebase
 	// Workload is what the nodes compute under takt run. No verdict depends on it.
 	Workload Workload
+	// Readers says when some nodes read their inputs. It bears only on the ages of what they read.
+	// Any other node reads at each of its own emissions.
+	Readers []Reader
+}
+
+// Reader is a node that reads its inputs at Start, and then after every Step.
+type Reader struct {
+	// Node is an index into the nodes.
+	Node  int
+	Start spec.Ticks
+	Step  spec.Ticks
+	// Earlier says that it gets the newest message before its time. Otherwise it gets one of that very
+	// time too.
+	Earlier bool
 }
 
 // Timebase implements [Setup].
@@ -110,6 +124,11 @@ type Flow struct {
 	// Cost is the wall time that the source needs for one message, when speed is estimated; 0
 	// means as long as the message covers. No verdict depends on it.
 	Cost spec.Ticks
+	// PolledEvery, unless it is 0, says that the flow can fire only at its multiples. Start and Periods
+	// must be such multiples: those of a scenario file are rounded up when it is read.
+	PolledEvery spec.Ticks
+	// MaxAge, unless it is nil, is the greatest age at which a sink may read a message.
+	MaxAge *spec.Ticks
 }
 
 // IsInstant reports whether a message of f waits for the inputs of its own timestamp.

@@ -39,6 +39,22 @@ func (d *DSAAM) Validate() error {
 		}
 		named[name] = true
 	}
+	return d.checkReaders()
+}
+
+func (d *DSAAM) checkReaders() error {
+	isListed := make([]bool, len(d.Nodes))
+	for _, r := range d.Readers {
+		switch {
+		case r.Node < 0 || r.Node >= len(d.Nodes):
+			return fmt.Errorf("there is no node %d to be a reader", r.Node)
+		case isListed[r.Node]:
+			return fmt.Errorf("node %q is listed twice as a reader", d.Nodes[r.Node])
+		case r.Step == 0 || !isTime(r.Step) || !isTime(r.Start):
+			return fmt.Errorf("node %q: its step must be from 1 to 2^60 ticks, and its start from 0", d.Nodes[r.Node])
+		}
+		isListed[r.Node] = true
+	}
 	return nil
 }
 
@@ -115,8 +131,22 @@ func (f *Flow) checkTiming() error {
 		return errors.New("it lists a period twice")
 	case f.Buffer < 1 || f.Buffer > wellformed.MaxBuffer:
 		return fmt.Errorf("its buffer must be from 1 to %d", wellformed.MaxBuffer)
+	case f.Kind == Event && (f.PolledEvery != 0 || f.MaxAge != nil):
+		return errors.New("an event flow has no period, so it takes neither polled_every nor max_age")
+	case !isTime(f.PolledEvery) || (f.MaxAge != nil && !isTime(*f.MaxAge)):
+		return errors.New("its polled_every and max_age must be from 0 to 2^60 ticks")
+	case !f.firesWhenPolled():
+		return errors.New("its start and periods must be multiples of its polled_every")
 	}
 	return nil
+}
+
+func (f *Flow) firesWhenPolled() bool {
+	common := f.PolledEvery.GCD(f.Start)
+	for _, period := range f.Periods {
+		common = common.GCD(period)
+	}
+	return f.PolledEvery == 0 || common == f.PolledEvery
 }
 
 func (f *Flow) timesAreInRange() bool {

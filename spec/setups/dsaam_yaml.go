@@ -12,7 +12,25 @@ func (d *DSAAM) YAML() string {
 	for i := range d.Flows {
 		d.Flows[i].writeYAML(w, d.Nodes)
 	}
+
+	if len(d.Readers) > 0 {
+		w.printf("nodes:\n")
+	}
+	for _, r := range d.Readers {
+		r.writeYAML(w, d.Nodes)
+	}
 	return w.String()
+}
+
+func (r Reader) writeYAML(w *yamlWriter, nodes []string) {
+	w.printf("  - {name: %s, step: %s", yamlString(nodes[r.Node]), w.time(r.Step))
+	if r.Start != 0 {
+		w.printf(", start: %s", w.time(r.Start))
+	}
+	if r.Earlier {
+		w.printf(", reads: earlier")
+	}
+	w.printf("}\n")
 }
 
 func (f *Flow) writeYAML(w *yamlWriter, nodes []string) {
@@ -46,6 +64,12 @@ func (f *Flow) writeYAML(w *yamlWriter, nodes []string) {
 	}
 	if f.Cost != 0 {
 		w.printf(", cost: %s", w.time(f.Cost))
+	}
+	if f.PolledEvery != 0 {
+		w.printf(", polled_every: %s", w.time(f.PolledEvery))
+	}
+	if f.MaxAge != nil {
+		w.printf(", max_age: %s", w.time(*f.MaxAge))
 	}
 	w.printf("}\n")
 }

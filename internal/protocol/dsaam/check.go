@@ -49,7 +49,7 @@ func define(setup *setups.DSAAM) (subject.Definition[model.State], error) {
 		Picture: picture(setup, len(m.Vars)),
 		Facts: func() []report.Fact {
 			connected := report.Fact{Key: "strongly_connected", Value: proof.StronglyConnected}
-			return []report.Fact{circuitFact(setup, proof.Circuits), connected}
+			return []report.Fact{circuitFact(setup, proof.Circuits), connected, connectionFact(setup, proof)}
 		},
 		Advise: func(property string) []report.Advice {
 			if property != "progress" && property != "deadlock-free" {
