@@ -41,15 +41,18 @@ func (t Ticks) GCD(d Ticks) Ticks {
 
 // Timebase relates ticks to the user's units. Its zero value means bare ticks, which have no unit.
 type Timebase struct {
-	// Tick is the length of one tick in seconds.
+	// Tick is the length of one tick: in seconds, or as a bare number if there is no Unit.
 	Tick *big.Rat
-	// Unit is the one in which times are shown: ns, us, ms, s, min or h.
+	// Unit is the one in which times are shown: ns, us, ms, s, min, h or d. It is empty if they are
+	// bare numbers. Those have a Tick only if some of them are not whole.
 	Unit string
 }
 
+func (b Timebase) hasUnit() bool { return b.Tick != nil && b.Unit != "" }
+
 // Format writes t exactly and with its unit, in a form that a scenario accepts.
 func (b Timebase) Format(t Ticks) string {
-	if b.Tick == nil {
+	if !b.hasUnit() {
 		return b.Number(t)
 	}
 	return b.Number(t) + " " + b.Unit
@@ -74,7 +77,7 @@ func (b Timebase) Number(t Ticks) string {
 //
 // Deprecated: Only takt's own reports need this wording. Use [Timebase.Format].
 func (b Timebase) Moment(t Ticks) string {
-	if b.Tick == nil {
+	if !b.hasUnit() {
 		return "time " + b.Number(t)
 	}
 
@@ -130,14 +133,14 @@ func (b Timebase) parse(text string, round func(*big.Rat) *big.Int) (Ticks, erro
 	case quantity.Value.Sign() == 0:
 		// Zero is the same in every unit, so it may have one or not.
 		return 0, nil
-	case quantity.Bare && b.Tick != nil:
+	case quantity.Bare && b.hasUnit():
 		return 0, fmt.Errorf("%s needs a unit, as the scenario's times have", text)
-	case !quantity.Bare && b.Tick == nil:
+	case !quantity.Bare && !b.hasUnit():
 		return 0, fmt.Errorf("%s has a unit, but the scenario counts in bare ticks", text)
 	}
 
 	exact := quantity.Value
-	if !quantity.Bare {
+	if b.Tick != nil {
 		exact.Quo(exact, b.Tick)
 	}
 	ticks := round(exact)
@@ -145,6 +148,21 @@ func (b Timebase) parse(text string, round func(*big.Rat) *big.Int) (Ticks, erro
 		return 0, fmt.Errorf("%s is too large: the limit is 2^61 ticks", text)
 	}
 	return Ticks(ticks.Int64()), nil
+}
+
+// ParseSeconds reads a time with a unit as a scenario would, such as "1.5 ms", "2 hours" or "60Hz", and
+// returns it exactly, in seconds. A rate stands for its period. Zero needs no unit.
+func ParseSeconds(text string) (*big.Rat, error) {
+	quantity, err := units.Parse(text)
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("%.40q %w", text, err)
+	case quantity.Value.Sign() < 0:
+		return nil, fmt.Errorf("%s is negative", text)
+	case quantity.Bare && quantity.Value.Sign() > 0:
+		return nil, fmt.Errorf("%s needs a unit, such as ms or s", text)
+	}
+	return quantity.Value, nil
 }
 
 func roundDown(x *big.Rat) *big.Int {

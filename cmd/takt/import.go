@@ -67,7 +67,7 @@ func (f *foreignFlags) importPaths(paths []string) (string, error) {
 		if at <= 0 {
 			return "", fmt.Errorf("--step %.60q is not like camera=20ms", text)
 		}
-		seconds, err := parseSeconds(text[at+1:])
+		seconds, err := parseStep(text[at+1:])
 		if err != nil {
 			return "", fmt.Errorf("--step %w", err)
 		}
@@ -102,18 +102,16 @@ func defineCheckInput(p *cli.Program, cmd *cobra.Command) cli.ScenarioReader {
 	}
 }
 
-// parseSeconds reads a positive time that has a unit. The tick is fine enough for any step, and divides
-// the periods of the usual rates.
-func parseSeconds(text string) (*big.Rat, error) {
-	base := spec.Timebase{Tick: big.NewRat(1, 9*1e12), Unit: "s"}
-	ticks, err := base.Parse(text)
+// parseStep reads a positive time that has a unit, in seconds.
+func parseStep(text string) (*big.Rat, error) {
+	seconds, err := spec.ParseSeconds(text)
 	if err != nil {
 		return nil, err
 	}
-	if ticks == 0 {
+	if seconds.Sign() == 0 {
 		return nil, fmt.Errorf("%s is no step: it must be greater than zero", text)
 	}
-	return new(big.Rat).Mul(base.Tick, big.NewRat(int64(ticks), 1)), nil
+	return seconds, nil
 }
 
 func isFolder(path string) bool {

@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"errors"
-	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -52,21 +50,6 @@ func AddSeed(cmd *cobra.Command, seed *uint64, does string) {
 // AddTimeout registers --timeout.
 func AddTimeout(cmd *cobra.Command, timeout *time.Duration) {
 	AddDuration(cmd, timeout, "timeout", "stop after this `time`, such as 30s or 5m")
-}
-
-// AddDuration registers a flag for a wall-clock time. A bare number is seconds.
-func AddDuration(cmd *cobra.Command, value *time.Duration, name, usage string) {
-	cmd.Flags().Func(name, usage, func(text string) error {
-		if _, err := strconv.ParseFloat(text, 64); err == nil {
-			text += "s"
-		}
-		parsed, err := time.ParseDuration(text)
-		if err != nil || parsed < 0 {
-			return errors.New("write a time such as 30s or 5m")
-		}
-		*value = parsed
-		return nil
-	})
 }
 
 // CompleteFlag has the shell complete a flag's value from these words.

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/taktsim/takt/spec"
 )
 
 const mostPoints = 40_000
@@ -73,7 +75,7 @@ func expandRange(from, to, by string) ([]string, error) {
 	var unit string
 	for i, part := range []string{from, to, by} {
 		match := quantity.FindStringSubmatch(strings.TrimSpace(part))
-		if match == nil || (match[2] != "" && unit != "" && match[2] != unit) {
+		if match == nil || (match[2] != "" && unit != "" && !isSameUnit(match[2], unit)) {
 			return nil, errors.New("a range needs decimal numbers in one unit, as in 10ms..50ms:2.5ms")
 		}
 		numbers[i].SetString(match[1])
@@ -96,6 +98,17 @@ func expandRange(from, to, by string) ([]string, error) {
 		value.Add(value, gap)
 	}
 	return values, nil
+}
+
+// isSameUnit reports whether two texts are the same, or spell one unit, as "day" and "days" do.
+func isSameUnit(a, b string) bool {
+	// Two of each tell a rate from a duration, which one would not: 1Hz is 1s.
+	first, errFirst := spec.ParseSeconds("2" + a)
+	second, errSecond := spec.ParseSeconds("2" + b)
+	if errFirst != nil || errSecond != nil {
+		return a == b
+	}
+	return first.Cmp(second) == 0
 }
 
 // countPoints returns how many combinations of values the axes have.

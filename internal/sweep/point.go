@@ -86,7 +86,12 @@ func (s *sweep) read(p *point) (*scenario.Scenario, spec.Ticks, error) {
 	return sc, until, nil
 }
 
-func hasUnits(sc *scenario.Scenario) bool { return sc.Setup.Timebase().Tick != nil }
+func hasUnits(sc *scenario.Scenario) bool { return sc.Setup.Timebase().Unit != "" }
+
+// tickOf returns the length of a scenario's tick, in seconds or as a bare number.
+func tickOf(sc *scenario.Scenario) *big.Rat {
+	return cmp.Or(sc.Setup.Timebase().Tick, big.NewRat(1, 1))
+}
 
 // visit decides a point and, unless it may hang, measures it.
 func (s *sweep) visit(ctx context.Context, p *point) error {
@@ -117,8 +122,8 @@ func (s *sweep) visit(ctx context.Context, p *point) error {
 	}
 	for i, figure := range subject.Figures {
 		scale := 1.0
-		if figure.IsTime && hasUnits(sc) {
-			scale, _ = new(big.Rat).Quo(sc.Setup.Timebase().Tick, s.base.Setup.Timebase().Tick).Float64()
+		if figure.IsTime {
+			scale, _ = new(big.Rat).Quo(tickOf(sc), tickOf(s.base)).Float64()
 		}
 		p.readings = append(p.readings, figure.read(batches[i], scale))
 	}

@@ -54,6 +54,12 @@ func TestQuantitiesShareOneExactTick(t *testing.T) {
 		{"128Hz", "1Hz", "0.5 kHz"}:     "0.0000625 s: 125 16000 32",
 		{"1.5 ms", "0.1s", "1e-3s"}:     "0.5 ms: 3 200 2",
 		{"1min", "1h", "0.1min"}:        "0.1 min: 10 600 1",
+		{"2 Hours", "1 day", "30 mins"}: "1 min: 120 1440 30",
+		{"30 fps", "1 sec", "5 millis"}: "1/3 ms: 100 3000 15",
+		{"2d", "7 days", "1 DAY"}:       "1 d: 2 7 1",
+		{"0.9", "100.0", "0.1"}:         "0.1: 9 1000 1",
+		{"1.5", "3", "1/3"}:             "1/6: 9 18 2",
+		{"2.0", "4e1", "6"}:             "1: 2 40 6",
 		{"29.97Hz", "1s", "1001/30 ms"}: "1/29970 ms: 1000000 29970000 999999",
 	} {
 		const file = "{protocol: countup, core: {step: %s, max_delay: %s, assets: [{step: %s}]}}"
@@ -87,7 +93,13 @@ func TestBadInputNamesThePlaceAndTheCause(t *testing.T) {
 		},
 		{"protocol: countup\ncore: {step: 1}", `2:7: a core needs the key "max_delay"`},
 		{"protocol: countup\ncore: {step: 1, max_delay: 0}", "2:28: max_delay must be greater than zero"},
-		{"protocol: countup\ncore: {step: 1.5, max_delay: 2}", "not a whole number of ticks"},
+		{"protocol: countup\ncore: {step: 1.5, max_delay: 2s}", "mix bare ticks with units"},
+		{"protocol: countup\ncore: {step: 5m, max_delay: 2s}", "write min for minutes, or ms for milliseconds"},
+		{"protocol: countup\ncore: {step: 5mHz, max_delay: 2s}", `unknown unit "mHz"`},
+		{"%YAML 2.0\n---\nprotocol: countup", "incompatible YAML document"},
+		{head + "  - {step: 1ms, name: null}", "6:23: name has no value: a name that is spelled null needs quotes"},
+		{head + "  - {step: 1ms, name: ~}", "6:23: name has no value"},
+		{`{"protocol": "dsaam", "flows": [{"from": "a", "to": [null], "period": 1}]}`, "1:54: to has no value"},
 		{
 			"protocol: countup\ncore: {step: 1, max_delay: 9223372036854775808}",
 			"2:28: max_delay 9223372036854775808 is too large",
@@ -165,6 +177,7 @@ func TestFilesAreReadHoweverTheyWereSaved(t *testing.T) {
 		"Windows-1252": {"caméra café", in(charmap.Windows1252)},
 		"CRLF":         {"a", func(s string) string { return strings.ReplaceAll(s, "\n", "\r\n") }},
 		"CR":           {"a", func(s string) string { return strings.ReplaceAll(s, "\n", "\r") }},
+		"directive":    {"a", func(s string) string { return "# A comment.\r\n\r\n%YAML 1.2\r\n---\r\n" + s }},
 		"markers":      {"a", func(s string) string { return "---\n" + s + "---\n" }},
 		"JSON": {"😀/", func(string) string {
 			return "{\n\t" + `"protocol":"countup","core":{"step":"1ms","max_delay":"4ms",` +
@@ -219,9 +232,12 @@ func TestTheSchemaAgreesWithTheReader(t *testing.T) {
 }
 
 func TestWrittenScenariosReadBackTheSame(t *testing.T) {
-	sources := []string{`{protocol: countup, jitter: 10%, guard: current, advance: catch-up, report: tail,
+	sources := []string{
+		`{protocol: countup, jitter: 10%, guard: current, advance: catch-up, report: tail,
 	  core: {name: "a: [b] #'\"😀", step: 60Hz, max_delay: 1s, interval: 1ms,
-	    assets: [{name: "null", step: 1ms, jitter: 0}]}}`}
+	    assets: [{name: "null", step: 1ms, jitter: 0}]}}`,
+		"{protocol: countup, core: {step: 0.5, max_delay: 2, assets: [{step: 1/3}]}}",
+	}
 	for _, path := range examples() {
 		sources = append(sources, string(must.Get(os.ReadFile(path))))
 	}

@@ -4,12 +4,15 @@ import (
 	_ "embed"
 	"fmt"
 	"strings"
+
+	"github.com/taktsim/takt/spec/internal/units"
 )
 
 // Schema is the JSON Schema of a scenario file, for editors.
 var Schema = composeSchema()
 
-// sharedSchema defines the values that several protocols have, such as names and times.
+// sharedSchema defines the values that several protocols have, such as names and times. In its
+// patterns, UNITS stands for all the units that the reader knows.
 //
 //go:embed shared_schema.json
 var sharedSchema string
@@ -32,7 +35,8 @@ func composeSchema() string {
 		alternatives = append(alternatives, fmt.Sprintf(`{ "$ref": "#/definitions/%s" }`, r.protocol))
 		definitions = append(definitions, indentedEntries(r.schema))
 	}
-	definitions = append(definitions, indentedEntries(sharedSchema))
+	shared := strings.ReplaceAll(sharedSchema, "UNITS", strings.Join(units.Spellings(), "|"))
+	definitions = append(definitions, indentedEntries(shared))
 	return fmt.Sprintf(schemaFrame, strings.Join(alternatives, ", "), strings.Join(definitions, ",\n"))
 }
 

@@ -127,7 +127,7 @@ func (t *timeTable) resolve() (spec.Timebase, error) {
 	value := new(big.Rat)
 	for _, w := range t.written {
 		value.Set(w.Value)
-		if !w.Bare && base.Tick != nil {
+		if base.Tick != nil && (!w.Bare || t.heldIn == "") {
 			value.Quo(value, base.Tick)
 		}
 		// A derived tick divides every time, so only one that is given can leave a fraction.
@@ -163,16 +163,19 @@ func (w *writtenTime) tooLarge(base spec.Timebase) error {
 }
 
 // timebase finds the largest tick that divides every time and the finest unit in use. The unit is
-// included so that a file of whole microseconds counts in microseconds.
+// included so that a file of whole microseconds counts in microseconds. The unit of bare numbers is 1.
 func (t *timeTable) timebase() (spec.Timebase, error) {
 	if t.heldIn != "" {
 		return t.heldTimebase(), nil
 	}
-	if t.firstNonZero == nil || t.firstNonZero.Bare {
+	if t.firstNonZero == nil {
 		return spec.Timebase{}, nil
 	}
 
 	base := spec.Timebase{Tick: new(big.Rat)}
+	if t.firstNonZero.Bare {
+		base.Tick.SetInt64(1)
+	}
 	for _, w := range t.written {
 		if w.hasFinerUnitThan(base.Unit) {
 			base.Unit = w.Unit
@@ -186,7 +189,10 @@ func (t *timeTable) timebase() (spec.Timebase, error) {
 		}
 	}
 
-	if base.Unit == "" {
+	if t.firstNonZero.Bare && base.Tick.IsInt() {
+		return spec.Timebase{}, nil
+	}
+	if !t.firstNonZero.Bare && base.Unit == "" {
 		base.Unit = "s" // The file has only rates.
 	}
 	return base, nil

@@ -35,6 +35,9 @@ func readName(n yamldoc.Node, key string) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	if n.IsNull() {
+		return "", n.Errorf("%s has no value: a name that is spelled %s needs quotes", key, name)
+	}
 	if err := wellformed.CheckName(name); err != nil {
 		return "", n.Errorf("%v", err)
 	}

@@ -29,7 +29,7 @@ func auditHakoniwa(ctx context.Context, audit *logs.Audit, setup setups.Setup, f
 	if err != nil {
 		return err
 	}
-	if tree.Time.Tick == nil {
+	if tree.Time.Unit == "" {
 		audit.Notef("the scenario's ticks were taken to be microseconds, as in the logs")
 	}
 
@@ -248,7 +248,10 @@ func newScale(base spec.Timebase) (scale, error) {
 	}
 
 	const largestFactor = 1 << 40
-	microsecondsPerTick := new(big.Rat).Mul(base.Tick, big.NewRat(1e6, 1))
+	microsecondsPerTick := new(big.Rat).Set(base.Tick)
+	if base.Unit != "" {
+		microsecondsPerTick.Mul(base.Tick, big.NewRat(1e6, 1))
+	}
 	num, denom := microsecondsPerTick.Num(), microsecondsPerTick.Denom()
 	if !num.IsInt64() || !denom.IsInt64() || max(num.Int64(), denom.Int64()) > largestFactor {
 		return scale{}, errors.New("the scenario's tick has no usable relation to the microseconds of the logs")

@@ -144,7 +144,7 @@ func (l *assetLog) describeStall() string {
 // tracedSetup returns the set-up in which the calls of a trace are made.
 func (l *assetLog) tracedSetup(guard setups.Guard) *setups.Countup {
 	traced := withGuard(l.pair, guard)
-	if traced.Time.Tick != nil {
+	if traced.Time.Unit != "" {
 		// Written in microseconds, the scenario of the trace is read back with the same fine tick.
 		traced.Time.Unit = "us"
 	}

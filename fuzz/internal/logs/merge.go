@@ -79,7 +79,7 @@ func (a *Audit) Events(ctx context.Context, support *Support, setup setups.Setup
 	base := setup.Timebase()
 	timing := Timing{MayBeUnix: true, OneOrder: len(logs) == 1}
 	timing.ShortestTurn, timing.LongestTurn = m.auditor.Turns()
-	if base.Tick != nil {
+	if base.Unit != "" {
 		timing.Tick, _ = base.Tick.Float64()
 	}
 	m.stalls = a.WatchStalls(m.auditor, base, timing)

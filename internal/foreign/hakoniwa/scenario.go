@@ -31,7 +31,10 @@ func NewScenario(setup setups.Setup) (*Scenario, error) {
 		if tree.Time.Tick == nil {
 			return min(t, longestTime)
 		}
-		exact := new(big.Rat).Quo(tree.Time.Tick, Microseconds().Tick)
+		exact := new(big.Rat).Set(tree.Time.Tick)
+		if tree.Time.Unit != "" {
+			exact.Quo(exact, Microseconds().Tick)
+		}
 		exact.Mul(exact, big.NewRat(int64(t), 1))
 		exact.Add(exact, big.NewRat(1, 2))
 		whole := new(big.Int).Quo(exact.Num(), exact.Denom())

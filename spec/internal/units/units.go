@@ -18,6 +18,7 @@ var durations = map[string]*big.Rat{
 	"s":   big.NewRat(1, 1),
 	"min": big.NewRat(60, 1),
 	"h":   big.NewRat(3600, 1),
+	"d":   big.NewRat(86_400, 1),
 }
 
 // rates has each unit of rate, in hertz.
@@ -27,25 +28,24 @@ var rates = map[string]*big.Rat{
 	"MHz": big.NewRat(1e6, 1),
 }
 
-// spellings has other ways to write a unit. The first two are the micro sign and the Greek mu.
-var spellings = map[string]string{
-	"µs": "us", "μs": "us",
-	"nsec": "ns", "usec": "us", "msec": "ms", "sec": "s",
-	"hz": "Hz", "HZ": "Hz", "khz": "kHz", "KHz": "kHz",
-}
-
 // number matches a decimal. The bounds on its digits keep the arithmetic cheap whatever a file says.
 const number = `(?:\d[\d_]{0,39}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE][+-]?\d{1,2})?`
 
 // quantity captures a signed number, a divisor and a unit. The last two may be empty.
 var quantity = regexp.MustCompile(`^([+-]?` + number + `)(?: */ *(` + number + `))?[\s\p{Zs}]*(\pL*)$`)
 
-// Seconds returns the length of a unit of duration. The result is read-only.
-func Seconds(unit string) *big.Rat { return durations[unit] }
+// Seconds returns the length of a unit of duration. The empty unit, which is that of bare numbers,
+// has the length 1. The result is read-only.
+func Seconds(unit string) *big.Rat {
+	if unit == "" {
+		return durations["s"]
+	}
+	return durations[unit]
+}
 
 // Quantity is a time as it was written. A rate stands for its period.
 type Quantity struct {
-	// Value is in ticks if Bare, and otherwise in seconds.
+	// Value is in seconds, unless it is Bare.
 	Value *big.Rat
 	// Bare is true for a number without a unit.
 	Bare bool
@@ -53,8 +53,8 @@ type Quantity struct {
 	Unit string
 }
 
-// Parse reads "20", "16667us", "1.5 ms", "1/60s" or "60Hz". Its errors are the rest of a sentence
-// that starts with the text.
+// Parse reads "20", "0.1", "16667us", "1.5 hours", "1/60s" or "60Hz". Its errors are the rest of a
+// sentence that starts with the text.
 func Parse(text string) (Quantity, error) {
 	if q, ok := parseWholeDuration(text); ok {
 		return q, nil
@@ -105,24 +105,24 @@ func decimal(text string) *big.Rat {
 }
 
 // withUnit makes a quantity of a number, which it overwrites, and a unit, which may be empty.
-func withUnit(value *big.Rat, unit string) (Quantity, error) {
-	if unit == "" {
-		if !value.IsInt() {
-			return Quantity{}, errors.New("is not a whole number of ticks: add a unit such as ms or s")
-		}
+func withUnit(value *big.Rat, spelling string) (Quantity, error) {
+	if spelling == "" {
 		return Quantity{Value: value, Bare: true}, nil
 	}
-
-	if usual, ok := spellings[unit]; ok {
-		unit = usual
+	if spelling == "m" {
+		// As a slip for ms, it would silently make a time 60,000 times as long.
+		return Quantity{}, errors.New(`has the unknown unit "m": write min for minutes, or ms for milliseconds`)
 	}
+
+	unit := unitSpelled[spelling]
 	if seconds, ok := durations[unit]; ok {
 		return Quantity{Value: value.Mul(value, seconds), Unit: unit}, nil
 	}
 
 	hertz, ok := rates[unit]
 	if !ok {
-		return Quantity{}, fmt.Errorf("has the unknown unit %.20q: use ns, us, ms, s, min, h, Hz, kHz or MHz", unit)
+		return Quantity{}, fmt.Errorf(
+			"has the unknown unit %.20q: use ns, us, ms, s, min, h, d, Hz, kHz, MHz or fps", spelling)
 	}
 	if value.Sign() <= 0 {
 		return Quantity{}, errors.New("must be greater than zero")

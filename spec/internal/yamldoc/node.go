@@ -30,8 +30,8 @@ func (n Node) Line() int { return n.raw.Line }
 // IsAbsent reports whether n stands for a key that the mapping does not have.
 func (n Node) IsAbsent() bool { return n.raw == nil }
 
-// isNull reports whether n is absent or has no value.
-func (n Node) isNull() bool {
+// IsNull reports whether n is absent or has no value.
+func (n Node) IsNull() bool {
 	return n.IsAbsent() || (n.content().Kind == yaml.ScalarNode && n.content().ShortTag() == "!!null")
 }
 
@@ -73,7 +73,7 @@ func (n Node) Choice(what string, options ...string) (int, error) {
 
 // List returns the items of a sequence. A value that is null or absent has none.
 func (n Node) List(what string) ([]Node, error) {
-	if n.isNull() {
+	if n.IsNull() {
 		return nil, nil
 	}
 	sequence := n.content()

@@ -36,7 +36,7 @@ func Parse(file, source string) (Node, error) {
 // onlyDocument decodes all documents, and requires that exactly one is not empty. A stray "---"
 // makes an empty one.
 func onlyDocument(file, source string) (Node, error) {
-	decoder := yaml.NewDecoder(strings.NewReader(joinSurrogates(source)))
+	decoder := yaml.NewDecoder(strings.NewReader(joinSurrogates(lowerVersion(source))))
 	var root Node
 	for {
 		var document yaml.Node
@@ -52,7 +52,7 @@ func onlyDocument(file, source string) (Node, error) {
 		}
 
 		n := Node{raw: document.Content[0], file: file}
-		if n.isNull() {
+		if n.IsNull() {
 			continue
 		}
 		if !root.IsAbsent() {
@@ -65,6 +65,23 @@ func onlyDocument(file, source string) (Node, error) {
 		return Node{}, &spec.InputError{File: file, Line: 1, Cause: "the file is empty"}
 	}
 	return root, nil
+}
+
+// versionDirective matches a file up to the end of a directive "%YAML 1.2". Only comments, empty
+// lines and other directives can come before it.
+var versionDirective = regexp.MustCompile(`\A(?:(?:[ \t]*(?:#[^\r\n]*)?|%TAG[^\r\n]*)[\r\n])*%YAML[ \t]+1\.2\b`)
+
+// lowerVersion declares a file of YAML 1.2 to be of 1.1, the only version that the parser lets pass.
+// They differ in the types that they give to scalars, and those are read as text here.
+func lowerVersion(source string) string {
+	if !strings.Contains(source, "%YAML") {
+		return source
+	}
+	head := versionDirective.FindString(source)
+	if head == "" {
+		return source
+	}
+	return strings.TrimSuffix(head, "2") + "1" + source[len(head):]
 }
 
 // escapes matches a UTF-16 surrogate pair, and captures its halves. It also matches any other
