@@ -80,7 +80,7 @@ func runAudit(p *cli.Program, f *auditFlags, path string, logArgs []string) erro
 	if err := cli.ValidateOutputs(inputs, f.trace, f.HTML); err != nil {
 		return err
 	}
-	sc, err := cli.ReadInput(p, path, scenario.Read)
+	sc, err := readScenario(p, path)
 	if err != nil {
 		return err
 	}
@@ -109,6 +109,7 @@ func auditLogs(p *cli.Program, f *auditFlags, file string, sc *scenario.Scenario
 
 	s := summarizeAudit(sc, len(logs), result, f.Full)
 	s.File = file
+	subject.Qualify(s, sc.Origin)
 	s.Stories = pictures.finish(result.Offence)
 	if err := p.ConcludeWith(s, f.CommonFlags); err != nil {
 		return err

@@ -15,7 +15,7 @@ import (
 	"github.com/taktsim/takt/internal/cli"
 	"github.com/taktsim/takt/internal/protocol"
 	"github.com/taktsim/takt/internal/protocols"
-	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/internal/subject"
 )
 
 const exportHelp = `Write a scenario's model for another tool.
@@ -54,7 +54,7 @@ func exportCommand(p *cli.Program) *cobra.Command {
 }
 
 func export(p *cli.Program, format, input, out string) error {
-	sc, err := cli.ReadInput(p, input, scenario.Read)
+	sc, err := readScenario(p, input)
 	if err != nil {
 		return err
 	}
@@ -65,6 +65,10 @@ func export(p *cli.Program, format, input, out string) error {
 	files, err := protocols.Export(sc, format)
 	if err != nil {
 		return fmt.Errorf("%s: %w", cli.InputName(input), err)
+	}
+
+	if doubt := subject.Doubt(sc.Origin); doubt != "" {
+		p.Say("note: %s; takt check says more", doubt)
 	}
 
 	names := slices.Sorted(maps.Keys(files))

@@ -71,7 +71,11 @@ func (f *foreignFlags) importPaths(paths []string) (string, error) {
 		if err != nil {
 			return "", fmt.Errorf("--step %w", err)
 		}
-		opts.Steps[text[:at]] = seconds
+		name := text[:at]
+		if opts.Steps[name] != nil {
+			return "", fmt.Errorf("--step is given twice for %.60q", name)
+		}
+		opts.Steps[name] = seconds
 	}
 	return tools.Import(paths, opts)
 }
@@ -80,6 +84,20 @@ func (f *foreignFlags) importPaths(paths []string) (string, error) {
 // messages say so.
 func readImported(path, text string) (*scenario.Scenario, error) {
 	return scenario.Read(path+" (as imported)", strings.NewReader(text))
+}
+
+// readScenario is for the commands that take only scenarios. It tells one who gives them another tool's
+// file what to do.
+func readScenario(p *cli.Program, path string) (*scenario.Scenario, error) {
+	sc, err := cli.ReadInput(p, path, scenario.Read)
+	if err == nil || path == "-" {
+		return sc, err
+	}
+	if tool := tools.Of(path); tool != nil {
+		cause := "this is a set-up of " + tool.Name() + ", and no scenario; takt import makes one of it"
+		return nil, &spec.InputError{File: path, Cause: cause}
+	}
+	return nil, err
 }
 
 // defineCheckInput lets check take another tool's file or folder in place of a scenario.

@@ -12,6 +12,7 @@ import (
 	"github.com/taktsim/takt/internal/cli"
 	"github.com/taktsim/takt/internal/protocol"
 	"github.com/taktsim/takt/internal/run"
+	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
 )
@@ -92,7 +93,7 @@ func runScenario(p *cli.Program, f *runFlags, cmd *cobra.Command, path string) e
 	if err := f.validateOutputs(path); err != nil {
 		return err
 	}
-	sc, err := cli.ReadInput(p, path, scenario.Read)
+	sc, err := readScenario(p, path)
 	if err != nil {
 		return err
 	}
@@ -130,11 +131,11 @@ func runScenario(p *cli.Program, f *runFlags, cmd *cobra.Command, path string) e
 		defer log.Close()
 		opts.Log = log
 	}
-	return runAndReport(p, runnable, opts, f.CommonFlags, cli.InputName(path), sc.Notes)
+	return runAndReport(p, runnable, opts, f.CommonFlags, cli.InputName(path), sc)
 }
 
 func runAndReport(
-	p *cli.Program, runnable run.Runnable, opts run.Options, flags cli.CommonFlags, file string, notes []string,
+	p *cli.Program, runnable run.Runnable, opts run.Options, flags cli.CommonFlags, file string, sc *scenario.Scenario,
 ) error {
 	ctx, stop := cli.Interruptible(flags.Timeout)
 	defer stop()
@@ -150,10 +151,11 @@ func runAndReport(
 	}
 
 	summary.File = file
-	summary.Notes = slices.Concat(notes, summary.Notes)
+	summary.Notes = slices.Concat(sc.Notes, summary.Notes)
 	wasStopped := ctx.Err() != nil && summary.Verdict == spec.Inconclusive
 	if err == nil && wasStopped && opts.Checkpoint != "" {
 		p.Say("go on with --resume %s", shellWords(opts.Checkpoint))
 	}
+	subject.Qualify(summary, sc.Origin)
 	return errors.Join(err, p.ConcludeWith(summary, flags))
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/taktsim/takt/internal/cli"
 	"github.com/taktsim/takt/internal/protocol"
 	"github.com/taktsim/takt/internal/protocols"
+	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/internal/sweep"
 	"github.com/taktsim/takt/spec/scenario"
 )
@@ -75,7 +76,7 @@ func runSweep(p *cli.Program, f *sweepFlags, path string) error {
 	if err := cli.ValidateOutputs([]string{path}, f.CSV, f.HTML); err != nil {
 		return err
 	}
-	sc, err := cli.ReadInput(p, path, scenario.Read)
+	sc, err := readScenario(p, path)
 	if err != nil {
 		return err
 	}
@@ -97,6 +98,7 @@ func runSweep(p *cli.Program, f *sweepFlags, path string) error {
 	if err != nil {
 		return err
 	}
+	subject.Qualify(summary, sc.Origin)
 	return p.ConcludeWith(summary, f.CommonFlags)
 }
 

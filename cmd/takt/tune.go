@@ -10,6 +10,7 @@ import (
 	"github.com/taktsim/takt/internal/cli"
 	"github.com/taktsim/takt/internal/protocol"
 	"github.com/taktsim/takt/internal/protocols"
+	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/internal/tune"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
@@ -40,7 +41,7 @@ func tuneCommand(p *cli.Program) *cobra.Command {
 }
 
 func runTune(p *cli.Program, f *tuneFlags, path string) error {
-	sc, err := cli.ReadInput(p, path, scenario.Read)
+	sc, err := readScenario(p, path)
 	if err != nil {
 		return err
 	}
@@ -56,6 +57,8 @@ func runTune(p *cli.Program, f *tuneFlags, path string) error {
 	}
 	result.File = cli.InputName(path)
 	result.Notes = sc.Notes
+	result.Origin = sc.Origin
+	subject.Qualify(&result.Summary, sc.Origin)
 	return p.Conclude(result, result.Verdict, f.CommonFlags)
 }
 

@@ -2,11 +2,13 @@ package subject
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
+	"github.com/taktsim/takt/spec/tracefile"
 )
 
 // The properties of a scenario that was made from another tool's files. They are known from its origin,
@@ -17,6 +19,8 @@ const (
 	// modelled stays open if something that could change the verdict is not in the model.
 	modelled = "modelled"
 )
+
+const notAllModelled = "what is not modelled could change the verdict"
 
 // imported is the subject of a scenario that has an origin.
 type imported struct {
@@ -30,12 +34,68 @@ func (i imported) Check(ctx context.Context, req Request) (*report.Check, error)
 	if len(i.origin.Refused) > 0 {
 		return CheckOrigin(i.header, i.origin), nil
 	}
+	isOfOrigin := func(property string) bool { return property == accepted || property == modelled }
+	wasLimited := len(req.Only) > 0
+	req.Only = slices.DeleteFunc(slices.Clone(req.Only), isOfOrigin)
+	req.Require = slices.DeleteFunc(slices.Clone(req.Require), isOfOrigin)
+	if wasLimited && len(req.Only) == 0 && len(req.Require) == 0 {
+		return CheckOrigin(i.header, i.origin), nil
+	}
+	if wasLimited {
+		req.Only = append(req.Only, req.Require...)
+	}
+
 	c, err := i.Subject.Check(ctx, req)
 	if err != nil {
 		return nil, err
 	}
 	addOrigin(c, i.origin)
 	return c, nil
+}
+
+func (i imported) Replay(ctx context.Context, f *tracefile.File, full bool) (*report.Replay, error) {
+	r, err := i.Subject.Replay(ctx, f, full)
+	if err != nil {
+		return nil, err
+	}
+	if r.Status == spec.Holds && r.Trace.Property != "" && Doubt(i.origin) != "" {
+		r.Status = spec.Inconclusive
+	}
+	return r, nil
+}
+
+func (i imported) Find(ctx context.Context, property string) (*spec.Trace, string, error) {
+	trace, remark, err := i.Subject.Find(ctx, property)
+	if doubt := Doubt(i.origin); doubt != "" && err == nil {
+		remark = "In the model only, since " + doubt + ": " + remark
+	}
+	return trace, remark, err
+}
+
+// Doubt says why what holds of a scenario need not hold of the files that it was made from. It returns
+// "" if there is no such reason, and for a nil origin.
+func Doubt(origin *scenario.Origin) string {
+	switch {
+	case origin == nil:
+		return ""
+	case len(origin.Refused) > 0:
+		return origin.Tool + " would refuse to run this set-up"
+	case len(origin.Unmodelled) > 0:
+		return notAllModelled
+	}
+	return ""
+}
+
+// Qualify makes a success inconclusive if there is a [Doubt]. Every command but check that gives a
+// verdict on a scenario calls it.
+func Qualify(s *report.Summary, origin *scenario.Origin) {
+	doubt := Doubt(origin)
+	if doubt == "" || s.Verdict != spec.Holds {
+		return
+	}
+	s.Verdict = spec.Inconclusive
+	s.Word = ""
+	s.Incomplete = doubt + "; takt check says more"
 }
 
 // CheckOrigin reports on an origin by itself.
@@ -61,7 +121,7 @@ func addOrigin(c *report.Check, origin *scenario.Origin) {
 	}
 	c.Facts = append(c.Facts, listFact("unmodelled", "not modelled: ", origin.Unmodelled))
 	addFinding(c, spec.Finding{Name: modelled}, "all that could change the verdict is in the model")
-	open := "what is not modelled could change the verdict"
+	open := notAllModelled
 	if c.Result.Incomplete != "" {
 		open = c.Result.Incomplete + "; " + open
 	}

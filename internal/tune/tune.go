@@ -12,6 +12,7 @@ import (
 
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
+	"github.com/taktsim/takt/spec/scenario"
 	"github.com/taktsim/takt/spec/setups"
 )
 
@@ -20,6 +21,8 @@ import (
 type Result struct {
 	report.Summary
 	Setup setups.Setup
+	// Origin is that of the scenario that was tuned, or nil. The new scenario keeps it.
+	Origin *scenario.Origin
 
 	warnings []string
 	// examined has the times that WarnIfRounded has looked at.
@@ -66,21 +69,23 @@ func (r *Result) WriteText(w io.Writer, style report.Style) error {
 	for line := range strings.Lines(reasons.String()) {
 		file.WriteString(strings.TrimRight("# "+line, " \n") + "\n")
 	}
-	file.WriteString(r.Setup.YAML())
+	file.WriteString(r.scenarioText())
 	_, err := io.WriteString(w, file.String())
 	return err
 }
 
+func (r *Result) scenarioText() string { return r.Setup.YAML() + r.Origin.YAML() }
+
 // WriteJSON writes the reasons as one object, with the scenario in its field "scenario".
 func (r *Result) WriteJSON(w io.Writer) error {
 	var object any
-	if err := yaml.Unmarshal([]byte(r.Setup.YAML()), &object); err != nil {
+	if err := yaml.Unmarshal([]byte(r.scenarioText()), &object); err != nil {
 		return err
 	}
-	scenario, err := json.Marshal(object)
+	asJSON, err := json.Marshal(object)
 	if err != nil {
 		return err
 	}
-	r.Fields["scenario"] = json.RawMessage(scenario)
+	r.Fields["scenario"] = json.RawMessage(asJSON)
 	return r.Summary.WriteJSON(w)
 }

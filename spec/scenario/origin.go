@@ -94,7 +94,8 @@ func takeOrigin(root yamldoc.Node) (*Origin, error) {
 	for _, list := range origin.lists() {
 		err := readEach(m, list.key, func(item yamldoc.Node) error {
 			text, err := item.Text("each of " + list.key)
-			*list.texts = append(*list.texts, text)
+			// A text of several lines could pass for lines of a report.
+			*list.texts = append(*list.texts, strings.ReplaceAll(strings.TrimSpace(text), "\n", " "))
 			return err
 		})
 		if err != nil {
