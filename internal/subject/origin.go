@@ -106,7 +106,10 @@ func CheckOrigin(header report.Header, origin *scenario.Origin) *report.Check {
 		acceptance.Status = spec.Violated
 		acceptance.Reason = origin.Tool + " would refuse to run this" + indented(origin.Refused)
 	}
-	addFinding(c, acceptance, "takt knows no reason for "+origin.Tool+" to refuse the set-up")
+	// What is not modelled may be refused too.
+	if len(origin.Refused) > 0 || len(origin.Unmodelled) == 0 {
+		addFinding(c, acceptance, "takt knows no reason for "+origin.Tool+" to refuse the set-up")
+	}
 	addOrigin(c, origin)
 	return c
 }
@@ -121,6 +124,9 @@ func addOrigin(c *report.Check, origin *scenario.Origin) {
 	}
 	c.Facts = append(c.Facts, listFact("unmodelled", "not modelled: ", origin.Unmodelled))
 	addFinding(c, spec.Finding{Name: modelled}, "all that could change the verdict is in the model")
+	if c.Result.Verdict() == spec.Violated {
+		return
+	}
 	open := notAllModelled
 	if c.Result.Incomplete != "" {
 		open = c.Result.Incomplete + "; " + open
