@@ -13,6 +13,7 @@ import (
 	"github.com/taktsim/takt/internal/foreign"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/setups"
+	"github.com/taktsim/takt/spec/theorem"
 )
 
 // Tool reads the files of Hakoniwa's conductors.
@@ -185,9 +186,23 @@ func writeCore(draft *foreign.Draft, file *conductorFile, steps map[string]*big.
 			"whenever the core's clock allows",
 	}
 	draft.Origin.Notes = append(draft.Origin.Notes,
-		"with this conductor, set max_delay as "+source(file.maxDelay)+", and not in code")
+		"max_delay is "+source(file.maxDelay)+", in place of the argument of hako_conductor_start")
 }
 
-// Cure implements [foreign.Tool]. A set-up does not say which conductor's keys apply, so the scenario's
-// note names the key and its place.
-func (Tool) Cure(setups.Setup, foreign.Problem) string { return "" }
+// Cure implements [foreign.Tool]. A set-up does not say which conductor it is from, so this has both keys.
+func (Tool) Cure(setup setups.Setup, p foreign.Problem) string {
+	tree, isTree := setup.(*setups.Countup)
+	if !isTree || tree.Implementation != setups.Hakoniwa {
+		return ""
+	}
+	for _, cure := range theorem.CureCountup(tree) {
+		if tree.Members[cure.Core].Name != p.Of {
+			continue
+		}
+		// A larger max_delay cannot hang either, so milliseconds are rounded up.
+		milliseconds := (cure.MaxDelay + toppersKeys.unit - 1) / toppersKeys.unit
+		return fmt.Sprintf(`in the conductor's file that is "%s": %d, or "%s": %d`,
+			hakoniwalabKeys.maxDelay, cure.MaxDelay, toppersKeys.maxDelay, milliseconds)
+	}
+	return ""
+}

@@ -19,9 +19,9 @@ import (
 func (Protocol) Open(sc *scenario.Scenario) (subject.Subject, error) {
 	setup := sc.Setup.(*setups.Countup)
 	if setup.Links == setups.Delayed {
-		return subject.OfScenario(sc, defineLinked)
+		return subject.OfScenario(sc, withToolCures(sc.Origin, defineLinked))
 	}
-	return subject.OfScenario(sc, define)
+	return subject.OfScenario(sc, withToolCures(sc.Origin, define))
 }
 
 // define returns the model in which every member reads the others' clocks as they are.
