@@ -8,7 +8,7 @@ import (
 
 // A duration in a set-up can be as long as 2^60 ticks. The sum of a few fits into 64 bits, but the
 // product of two does not. A product that is not known to be small is therefore formed in 128 bits,
-// by mulAddDiv or cappedProduct.
+// by mulAddDiv or cappedProduct, or as an integer.
 
 type ticks = spec.Ticks
 

@@ -23,6 +23,9 @@ import (
 //   - countup_states.go says which states a run can reach, and by which schedule.
 //   - countup_lag.go finds the largest lags, and countup_safety.go judges the claims about them.
 //   - countup_scan.go decides what has no closed form.
+//
+// The closed forms count in integers of any size. Only what follows a run, as traces and scans do,
+// counts in ticks.
 
 // Countup decides the properties of a countup set-up, and finds its largest lag.
 //
@@ -33,17 +36,25 @@ func Countup(setup *setups.Countup) (*spec.Result, error) {
 	if err := setup.Validate(); err != nil {
 		return nil, err
 	}
+	result, _ := newTree(setup).prove()
+	return result, nil
+}
 
-	t := newTree(setup)
+// prove decides the properties. It returns the largest lag too, which the result's reading may be too
+// small for.
+func (t *tree) prove() (result *spec.Result, maxLag integer) {
 	t.decideOutcome(newBudget())
 	lags := t.lagRanges()
 	b3, rootBreach := t.b3(lags)
 	deadlockFree := t.deadlockFree()
 
-	result := &spec.Result{Engine: engine, Readings: []spec.Reading{t.maxLag(lags)}}
+	maxLag, isExact := t.maxLag(lags)
+	reading := spec.Reading{Name: "max_lag", Value: maxLag.capped(), Exact: isExact}
+
+	result = &spec.Result{Engine: engine, Readings: []spec.Reading{reading}}
 	addFinding(result, "a.3", holds("by induction over (a.1)"))
 	addBound := func(name string, finding spec.Finding) {
-		finding.Advisory = setup.Implementation == setups.Hakoniwa
+		finding.Advisory = t.Implementation == setups.Hakoniwa
 		addFinding(result, name, finding)
 	}
 	addBound("b.3", b3)
@@ -53,7 +64,7 @@ func Countup(setup *setups.Countup) (*spec.Result, error) {
 	addFinding(result, "deadlock-free", deadlockFree)
 	addFinding(result, "progress", clocksProgress(deadlockFree))
 	addFinding(result, "e.1", advisory(t.e1()))
-	return result, nil
+	return result, maxLag
 }
 
 // clocksProgress derives progress from the finding on deadlock. In a tree that never hangs, some
@@ -71,9 +82,15 @@ func clocksProgress(deadlockFree spec.Finding) spec.Finding {
 // counterexample is the empty run.
 func (t *tree) e1() spec.Finding {
 	for i := 1; i < len(t.Members); i++ {
-		if p := t.pair(i); p.coreStep+p.memberStep > p.maxDelay {
-			return spec.Finding{Status: spec.Violated, Trace: &spec.Trace{}, Shortest: true}
+		p := t.pair(i)
+		if p.coreStep.plus(p.memberStep).isAtMost(p.maxDelay) {
+			continue
 		}
+		if !t.canFollowRuns() {
+			core := t.Members[t.Members[i].Parent]
+			return violated("not met by " + core.Name + " and " + t.Members[i].Name)
+		}
+		return spec.Finding{Status: spec.Violated, Trace: &spec.Trace{}, Shortest: true}
 	}
 	return holds("by arithmetic")
 }

@@ -47,18 +47,30 @@ func CureCountup(setup *setups.Countup) []Cure {
 }
 
 // makeReachesSafe raises the max_delay of each core whose reach is not safe, just far enough, and
-// returns those changes. A reach grows tick for tick with max_delay, under either guard.
+// returns those changes.
 func (t *tree) makeReachesSafe() []Cure {
 	var cures []Cure
-	for core, safe := range t.safeReaches() {
-		shortfall := safe - t.reach(core)
-		if !t.hasMembers(core) || shortfall <= 0 {
+	for core, delay := range t.safeDelays() {
+		if delay.isZero() {
 			continue
 		}
-		t.Members[core].MaxDelay += shortfall
-		cures = append(cures, Cure{Core: core, MaxDelay: t.Members[core].MaxDelay, Least: !t.seesTails})
+		t.Members[core].MaxDelay = delay.capped()
+		cures = append(cures, Cure{Core: core, MaxDelay: delay.capped(), Least: !t.seesTails})
 	}
 	return cures
+}
+
+// safeDelays returns the least max_delay that makes each core's reach safe, or 0 where it already is. A
+// reach grows tick for tick with max_delay, under either guard.
+func (t *tree) safeDelays() []integer {
+	delays := make([]integer, len(t.Members))
+	for core, safe := range t.safeReaches() {
+		shortfall := safe.minus(t.reach(core))
+		if t.hasMembers(core) && shortfall.exceeds(zero) {
+			delays[core] = t.maxDelay(core).plus(shortfall)
+		}
+	}
+	return delays
 }
 
 // lowerMaxDelay lowers the max_delay of one core in a live tree as far as the tree stays live, but

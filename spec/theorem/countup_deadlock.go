@@ -2,7 +2,6 @@ package theorem
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/taktsim/takt/spec"
 )
@@ -20,25 +19,38 @@ const (
 	undecided outcome = iota
 	neverHangs
 	hangs
-	// hangsTooLate is a hang that is certain, but comes after any time that a clock can show.
+	// hangsTooLate is a hang that is certain, but comes after any time that a clock can show, or in
+	// a tree whose runs cannot be followed at all.
 	hangsTooLate
 )
 
-// decideOutcome sets outcome and furthest.
+// decideOutcome sets outcome, furthest and final.
 func (t *tree) decideOutcome(work *budget) {
+	t.final = nil
+	t.furthest = make([]ticks, len(t.Members))
 	switch {
 	case t.everyReachIsSafe():
 		t.outcome = neverHangs
-	case t.seesTails:
+	case !t.seesTails:
+		t.final = t.propagateStandoffs()
+		t.outcome = hangsTooLate
+		if t.canFollowRuns() && t.final[rootCore].capped() < spec.MaxTicks {
+			t.outcome = hangs
+		}
+	case t.canFollowRuns():
 		t.furthest, t.outcome = t.runGreedily(work)
 	default:
-		t.furthest, t.outcome = t.propagateStandoffs()
+		t.outcome = undecided
 	}
 
-	if t.outcome == neverHangs || t.outcome == hangsTooLate {
-		t.furthest = make([]ticks, len(t.Members))
-		for i := range t.furthest {
+	if !t.canFollowRuns() {
+		return
+	}
+	for i := range t.furthest {
+		if t.outcome == neverHangs || t.outcome == hangsTooLate {
 			t.furthest[i] = t.latestClock(i, runLimit)
+		} else if t.final != nil {
+			t.furthest[i] = t.final[i].capped()
 		}
 	}
 }
@@ -56,21 +68,21 @@ func (t *tree) decideOutcome(work *budget) {
 // Without tails everyone waits only for a neighbour in the tree, so every deadlock holds a core and
 // a direct member that wait for each other. The safe reach is then the least that makes each pair
 // live, and the condition is necessary too. With tails it is only sufficient.
-func (t *tree) safeReaches() []ticks {
-	stranded := make([]ticks, len(t.Members))
+func (t *tree) safeReaches() []integer {
+	stranded := make([]integer, len(t.Members))
 	for i := len(t.Members) - 1; i > rootCore; i-- {
 		lag := t.pair(i).strandedLag()
 		if t.seesTails {
-			lag += stranded[i]
+			lag = lag.plus(stranded[i])
 		}
 		core := t.Members[i].Parent
-		stranded[core] = max(stranded[core], lag)
+		stranded[core] = greater(stranded[core], lag)
 	}
 
-	safe := make([]ticks, len(t.Members))
+	safe := make([]integer, len(t.Members))
 	for core := range safe {
 		if t.hasMembers(core) {
-			safe[core] = t.Members[core].Step + stranded[core]
+			safe[core] = t.step(core).plus(stranded[core])
 		}
 	}
 	return safe
@@ -78,7 +90,7 @@ func (t *tree) safeReaches() []ticks {
 
 func (t *tree) everyReachIsSafe() bool {
 	for core, safe := range t.safeReaches() {
-		if t.hasMembers(core) && t.reach(core) < safe {
+		if t.hasMembers(core) && safe.exceeds(t.reach(core)) {
 			return false
 		}
 	}
@@ -92,30 +104,45 @@ func (t *tree) everyReachIsSafe() bool {
 // which cannot get more than its reach ahead, and a cap on a core caps its members, which cannot
 // pass it. One pass up the tree therefore finds the final time of the root, and one pass down finds
 // those of all the others.
-func (t *tree) propagateStandoffs() ([]ticks, outcome) {
-	const uncapped = spec.MaxTicks
-	caps := slices.Repeat([]ticks{uncapped}, len(t.Members))
+func (t *tree) propagateStandoffs() []integer {
+	caps := make([]integer, len(t.Members))
+	isCapped := make([]bool, len(t.Members))
+	limit := func(i int, time integer) {
+		if !isCapped[i] || caps[i].exceeds(time) {
+			caps[i] = time
+		}
+		isCapped[i] = true
+	}
 
 	for i := len(caps) - 1; i > rootCore; i-- {
-		p := t.pair(i)
 		core := t.Members[i].Parent
-		if !p.isLive() {
-			coreSteps, _ := p.standoff()
-			caps[core] = min(caps[core], cappedProduct(coreSteps, p.coreStep))
+		if time, happens := t.deadlockOfPair(i); happens {
+			limit(core, time)
 		}
-		if caps[i] < uncapped {
-			caps[core] = min(caps[core], floorTo(caps[i]+p.reach, p.coreStep))
+		if isCapped[i] {
+			limit(core, caps[i].plus(t.reach(core)).floorTo(t.step(core)))
 		}
-	}
-	if caps[rootCore] == uncapped {
-		return nil, hangsTooLate
 	}
 
 	for i := rootCore + 1; i < len(caps); i++ {
-		core := t.Members[i].Parent
-		caps[i] = min(caps[i], t.latestClock(i, caps[core]))
+		latest := caps[t.Members[i].Parent]
+		if !t.catchesUp(i) {
+			latest = latest.floorTo(t.step(i))
+		}
+		limit(i, latest)
 	}
-	return caps, hangs
+	return caps
+}
+
+// deadlockOfPair returns the time of a core at which it and member i block each other for good, if
+// nothing stops them sooner. Of a row of equal pairs, only the first has one.
+func (t *tree) deadlockOfPair(i int) (time integer, happens bool) {
+	p := t.pair(i)
+	if t.repeatsPair(i) || p.isLive() {
+		return zero, false
+	}
+	coreSteps, _ := p.standoff()
+	return coreSteps.times(p.coreStep), true
 }
 
 // runGreedily decides a tree with tails, for which no closed form is known, by following one run.
@@ -166,7 +193,7 @@ func (t *tree) findTails(clocks, tails []ticks) {
 func (t *tree) advanceAll(clocks, tails []ticks) bool {
 	moved := false
 	for i := range clocks {
-		limit := tails[i] + t.reach(i)
+		limit := tails[i] + t.reach(i).capped()
 		if i != rootCore {
 			limit = min(limit, clocks[t.Members[i].Parent])
 		}
@@ -195,13 +222,18 @@ func (t *tree) deadlockFree() spec.Finding {
 	case neverHangs:
 		return holds(t.whyItNeverHangs())
 	case hangsTooLate:
-		return violatedTooLate(t.describeFirstStandoff())
+		standoff, _ := t.describeFirstStandoff()
+		return t.violatedUntraceably(standoff)
 	case hangs:
 		if !t.canSchedule() {
 			return inconclusive()
 		}
 		return spec.Finding{Status: spec.Violated, Trace: t.schedule(t.furthest), Shortest: true}
 	default:
+		// Tails only add to what a core waits for, so they get no pair out of its deadlock.
+		if standoff, exists := t.describeFirstStandoff(); exists {
+			return violated(standoff + ", unless others do sooner; the run is too long to follow")
+		}
 		return inconclusive()
 	}
 }
@@ -217,12 +249,29 @@ func (t *tree) whyItNeverHangs() string {
 	}
 }
 
-// describeFirstStandoff names the first pair in the set-up that is not live. There must be one.
-func (t *tree) describeFirstStandoff() string {
-	i := rootCore + 1
-	for t.pair(i).isLive() {
-		i++
+// describeFirstStandoff names the pair that would be the first to block each other, if there is one.
+func (t *tree) describeFirstStandoff() (text string, exists bool) {
+	var first int
+	var earliest integer
+	for i := rootCore + 1; i < len(t.Members); i++ {
+		time, happens := t.deadlockOfPair(i)
+		if happens && (!exists || earliest.exceeds(time)) {
+			first = i
+			earliest = time
+			exists = true
+		}
 	}
-	member := t.Members[i]
-	return fmt.Sprintf("%s and %s block each other", t.Members[member.Parent].Name, member.Name)
+	if !exists {
+		return "", false
+	}
+	member := t.Members[first]
+	return fmt.Sprintf("%s and %s block each other", t.Members[member.Parent].Name, member.Name), true
+}
+
+// violatedUntraceably is a violation that is certain, but whose run does not fit into ticks.
+func (t *tree) violatedUntraceably(what string) spec.Finding {
+	if t.canFollowRuns() {
+		return violatedTooLate(what)
+	}
+	return violated(what + ", but no trace can hold this scenario's times")
 }

@@ -1,13 +1,11 @@
 package theorem
 
-import "github.com/taktsim/takt/spec"
-
 // lagRange encloses a largest lag. The two ends are equal where a closed form gives it exactly.
 type lagRange struct {
 	// attained is a lag that some run reaches.
-	attained ticks
+	attained integer
 	// bound is a lag that no run exceeds.
-	bound ticks
+	bound integer
 }
 
 // lagRanges encloses, for each core, the most that any of its direct members can trail it.
@@ -17,13 +15,13 @@ func (t *tree) lagRanges() []lagRange {
 		p := t.pair(i)
 		core := t.Members[i].Parent
 		known := &ranges[core]
-		if p.lagBound() <= known.attained {
+		if t.repeatsPair(i) || p.lagBound().isAtMost(known.attained) {
 			continue
 		}
 
 		lag := t.lagRangeOf(p, core)
-		known.attained = max(known.attained, lag.attained)
-		known.bound = max(known.bound, lag.bound)
+		known.attained = greater(known.attained, lag.attained)
+		known.bound = greater(known.bound, lag.bound)
 	}
 	return ranges
 }
@@ -38,61 +36,56 @@ func (t *tree) lagRangeOf(p pair, core int) lagRange {
 		return t.lagRangeWithTails(p, core)
 	}
 
-	if t.outcome == neverHangs {
-		lag := p.lagBound()
-		if p.catchesUp {
-			lag = p.largestLag(spec.MaxTicks)
-		}
-		return lagRange{attained: lag, bound: lag}
+	var lag integer
+	switch {
+	case t.outcome != neverHangs:
+		lag = p.largestLag(t.final[core].over(p.coreStep))
+	case p.catchesUp:
+		lag = p.largestLagEver()
+	default:
+		lag = p.lagBound()
 	}
-
-	lag := p.largestLag(t.furthest[core] / p.coreStep)
-	if t.outcome == hangs {
-		return lagRange{attained: lag, bound: lag}
-	}
-	// The run goes on beyond furthest, where the lag may yet grow.
-	return lagRange{attained: lag, bound: p.lagBound()}
+	return lagRange{attained: lag, bound: lag}
 }
 
 // lagRangeWithTails is lagRangeOf where cores further up also force the member to move on. No
 // closed form is known for that, so the range is wide.
 func (t *tree) lagRangeWithTails(p pair, core int) lagRange {
 	// The root sees every clock, and no core is ahead of the root.
-	lag := lagRange{bound: min(p.lagBound(), t.reach(rootCore))}
+	lag := lagRange{bound: lesser(p.lagBound(), t.reach(rootCore))}
 
 	// No lag exceeds the clock of its core.
 	if t.outcome == hangs {
-		lag.bound = min(lag.bound, t.furthest[core])
+		lag.bound = lesser(lag.bound, fromTicks(t.furthest[core]))
 	}
 
 	// The root can get this far before anyone else has moved.
 	if core == rootCore {
-		lag.attained = floorTo(p.reach, p.coreStep)
+		lag.attained = p.reach.floorTo(p.coreStep)
 	}
 	return lag
 }
 
 // maxLag returns the largest lag in the tree. It scans each core whose range leaves room for a lag
-// above the largest that is known, and the reading is exact if all those scans are complete.
-func (t *tree) maxLag(lags []lagRange) spec.Reading {
-	var largest ticks
+// above the largest that is known, and the result is exact if all those scans are complete.
+func (t *tree) maxLag(lags []lagRange) (largest integer, exact bool) {
 	for _, lag := range lags {
-		largest = max(largest, lag.attained)
+		largest = greater(largest, lag.attained)
 	}
 
-	exact := true
+	exact = true
 	work := newBudget()
 	for core, lag := range lags {
-		if lag.bound <= largest {
+		if lag.bound.isAtMost(largest) {
 			continue
 		}
 		complete := t.scan(core, 1, work, func(clocks []ticks) (done bool) {
-			largest = max(largest, t.lagBehind(core, clocks))
-			return largest >= lag.bound
+			largest = greater(largest, fromTicks(t.lagBehind(core, clocks)))
+			return lag.bound.isAtMost(largest)
 		})
 		exact = exact && complete
 	}
-	return spec.Reading{Name: "max_lag", Value: largest, Exact: exact}
+	return largest, exact
 }
 
 // lagBehind returns the most that a direct member trails this core in a state.

@@ -12,25 +12,23 @@ package theorem
 // of a, which is so exactly if w*m mod a lies between -hi mod a and -lo mod a. That is the same
 // question again, with (m mod a, a) in place of (a, m), as in Euclid's algorithm. The least w gives
 // the least k, because the number of wraps never falls as k grows.
-func firstInWindow(a, m, lo, hi ticks) (k ticks, exists bool) {
-	if lo == 0 {
-		return 0, true
+func firstInWindow(a, m, lo, hi integer) (k integer, exists bool) {
+	if lo.isZero() {
+		return zero, true
 	}
-	a %= m
-	if a == 0 {
-		return 0, false
+	a = a.mod(m)
+	if a.isZero() {
+		return zero, false
 	}
-	if multiple := ceilTo(lo, a); multiple <= hi {
-		return multiple / a, true
+	if first := lo.overUp(a); first.times(a).isAtMost(hi) {
+		return first, true
 	}
 
-	wraps, exists := firstInWindow(m, a, mod(-hi, a), mod(-lo, a))
+	wraps, exists := firstInWindow(m, a, hi.negated().mod(a), lo.negated().mod(a))
 	if !exists {
-		return 0, false
+		return zero, false
 	}
-	// This is (wraps*m + lo) / a, rounded up.
-	k, _ = mulAddDiv(m, wraps, lo+a-1, a)
-	return k, true
+	return wraps.times(m).plus(lo).overUp(a), true
 }
 
 // leastResidue returns the least (a*k + b) mod m over 0 <= k < n, or m if there is no such k. It
@@ -41,23 +39,22 @@ func firstInWindow(a, m, lo, hi ticks) (k ticks, exists bool) {
 // of a. Those terms are therefore a sequence of the same kind, modulo a. If a is more than half of
 // m, the sequence is read backwards, where it climbs by m - a. So the modulus at least halves from
 // each call to the next.
-func leastResidue(a, b, m, n ticks) ticks {
-	if n <= 0 {
+func leastResidue(a, b, m, n integer) integer {
+	if n.isAtMost(zero) {
 		return m
 	}
-	a = mod(a, m)
-	b = mod(b, m)
-	n = min(n, m) // After m terms the sequence repeats.
+	a = a.mod(m)
+	b = b.mod(m)
+	lastK := lesser(n, m).minus(one) // After m terms the sequence repeats.
 
-	if 2*a > m {
-		_, last := mulAddDiv(a, n-1, b, m)
-		b = last
-		a = m - a
+	if a.plus(a).exceeds(m) {
+		b = a.times(lastK).plus(b).mod(m)
+		a = m.minus(a)
 	}
 
-	wraps, _ := mulAddDiv(a, n-1, b, m)
-	if wraps == 0 {
+	wraps := a.times(lastK).plus(b).over(m)
+	if wraps.isZero() {
 		return b
 	}
-	return min(b, leastResidue(-m, b-m, a, wraps))
+	return lesser(b, leastResidue(m.negated(), b.minus(m), a, wraps))
 }

@@ -9,6 +9,15 @@ import (
 	"github.com/taktsim/takt/test/seeded"
 )
 
+func firstInWindowInTicks(a, m, lo, hi ticks) (ticks, bool) {
+	k, exists := firstInWindow(fromTicks(a), fromTicks(m), fromTicks(lo), fromTicks(hi))
+	return k.capped(), exists
+}
+
+func leastResidueInTicks(a, b, m, n ticks) ticks {
+	return leastResidue(fromTicks(a), fromTicks(b), fromTicks(m), fromTicks(n)).capped()
+}
+
 func TestLeastResidueMatchesBruteForce(t *testing.T) {
 	for m := ticks(1); m <= 24; m++ {
 		for a := range m + 2 {
@@ -16,7 +25,7 @@ func TestLeastResidueMatchesBruteForce(t *testing.T) {
 				least := m
 				for n := ticks(1); n <= m+1; n++ {
 					least = min(least, (a*(n-1)+lo)%m)
-					if got := leastResidue(a, lo, m, n); got != least {
+					if got := leastResidueInTicks(a, lo, m, n); got != least {
 						t.Fatalf("leastResidue(%d, %d, %d, %d) = %d, want %d", a, lo, m, n, got, least)
 					}
 				}
@@ -34,7 +43,7 @@ func TestFirstInWindowMatchesBruteForce(t *testing.T) {
 					for want < m && (a*want%m < lo || a*want%m > hi) {
 						want++
 					}
-					got, exists := firstInWindow(a, m, lo, hi)
+					got, exists := firstInWindowInTicks(a, m, lo, hi)
 					if exists != (want < m) || (exists && got != want) {
 						t.Fatalf("firstInWindow(%d, %d, %d, %d) = %d, %v, want %d", a, m, lo, hi, got, exists, want)
 					}
@@ -50,7 +59,7 @@ func TestModularSearchesAgreeOnHugeNumbers(t *testing.T) {
 		m := rapid.Int64Range(1<<40, 1<<60).Draw(t, "m")
 		a := rapid.Int64Range(1<<30, 1<<60).Draw(t, "a")
 		lo := m - rapid.Int64Range(1, m-1).Draw(t, "width")
-		k, exists := firstInWindow(ticks(a), ticks(m), ticks(lo), ticks(m-1))
+		k, exists := firstInWindowInTicks(ticks(a), ticks(m), ticks(lo), ticks(m-1))
 		if exists {
 			product := new(big.Int).Mul(big.NewInt(a), big.NewInt(int64(k)))
 			residue := new(big.Int).Mod(product, big.NewInt(m))
@@ -60,7 +69,7 @@ func TestModularSearchesAgreeOnHugeNumbers(t *testing.T) {
 		} else {
 			k = ticks(m)
 		}
-		if highest := m - 1 - int64(leastResidue(-ticks(a), -1, ticks(m), k)); highest >= lo {
+		if highest := m - 1 - int64(leastResidueInTicks(-ticks(a), -1, ticks(m), k)); highest >= lo {
 			t.Fatalf("the window is reached before %d", k)
 		}
 	})

@@ -22,7 +22,7 @@ const overheadCost = 8
 func (t *tree) suspectCores(lags []lagRange, leastMembers int) []int {
 	var cores []int
 	for core, lag := range lags {
-		if lag.bound > t.Members[core].MaxDelay && len(t.children[core]) >= leastMembers {
+		if lag.bound.exceeds(t.maxDelay(core)) && len(t.children[core]) >= leastMembers {
 			cores = append(cores, core)
 		}
 	}
@@ -40,6 +40,9 @@ func (t *tree) b3(lags []lagRange) (finding spec.Finding, rootBreach *spec.Trace
 	if len(suspects) == 0 {
 		return holds("the largest lag is within max_delay"), nil
 	}
+	if !t.canFollowRuns() {
+		return t.excessByLags(lags, suspects), nil
+	}
 	if t.seesTails {
 		search := t.refute(suspects, t.breachOfB3)
 		// Each scan finds the shortest breach at its core, unless it is cut short.
@@ -48,11 +51,21 @@ func (t *tree) b3(lags []lagRange) (finding spec.Finding, rootBreach *spec.Trace
 	}
 
 	finding, rootBreach = t.runsToExcess(suspects)
-	if finding.Trace == nil && t.outcome == neverHangs {
-		// The lags of such a tree are exact, so the excess is certain to come.
-		return violatedTooLate("a lag exceeds max_delay"), nil
+	if finding.Trace == nil && t.outcome != hangs {
+		return t.excessByLags(lags, suspects), nil
 	}
 	return finding, rootBreach
+}
+
+// excessByLags is for where no trace can show a breach. It is violated if one of these cores is known
+// to get more than max_delay ahead of a member, and otherwise inconclusive.
+func (t *tree) excessByLags(lags []lagRange, cores []int) spec.Finding {
+	for _, core := range cores {
+		if lags[core].attained.exceeds(t.maxDelay(core)) {
+			return t.violatedUntraceably("a lag exceeds max_delay")
+		}
+	}
+	return inconclusive()
 }
 
 // runsToExcess constructs, for each of these cores, the shortest run after which it is more than
@@ -96,8 +109,11 @@ func (t *tree) runsToExcess(cores []int) (finding spec.Finding, ofRoot *spec.Tra
 func (t *tree) firstExcess(core int) ticks {
 	earliest := spec.MaxTicks
 	for _, i := range t.children[core] {
+		if t.repeatsPair(i) {
+			continue
+		}
 		if coreSteps, happens := t.pair(i).firstExcess(); happens {
-			earliest = min(earliest, cappedProduct(coreSteps, t.Members[core].Step))
+			earliest = min(earliest, coreSteps.times(t.step(core)).capped())
 		}
 	}
 	return earliest
@@ -156,8 +172,8 @@ func (t *tree) breachOfC5(core int, clocks []ticks) []ticks {
 // tierBound judges the claim that no member trails the root by more than the max_delays above it
 // allow. rootBreach is that of b3, and serves as the counterexample if a scan finds none.
 func (t *tree) tierBound(lags []lagRange, rootBreach *spec.Trace) spec.Finding {
-	allowed := t.lagsBehindRoot(func(core int) ticks { return t.Members[core].MaxDelay })
-	possible := t.lagsBehindRoot(func(core int) ticks {
+	allowed := t.lagsBehindRoot(t.maxDelay)
+	possible := t.lagsBehindRoot(func(core int) integer {
 		if t.seesTails {
 			return t.reach(core)
 		}
@@ -166,10 +182,13 @@ func (t *tree) tierBound(lags []lagRange, rootBreach *spec.Trace) spec.Finding {
 	if allWithin(possible, allowed) {
 		return holds("by adding up the lags that the guards allow")
 	}
+	if !t.canFollowRuns() {
+		return t.excessByLags(lags, []int{rootCore})
+	}
 
 	search := t.refute([]int{rootCore}, func(_ int, clocks []ticks) []ticks {
 		for i, bound := range allowed {
-			if clocks[rootCore]-clocks[i] > bound {
+			if clocks[rootCore]-clocks[i] > bound.capped() {
 				return clocks
 			}
 		}
@@ -187,22 +206,22 @@ func (t *tree) tierBound(lags []lagRange, rootBreach *spec.Trace) spec.Finding {
 // lagsBehindRoot returns how far each member can trail the root, if each core keeps the clocks that
 // it sees within lagOf(core). That is the sum over the cores above the member or, if the root sees
 // every clock, the root's share alone.
-func (t *tree) lagsBehindRoot(lagOf func(core int) ticks) []ticks {
-	lags := make([]ticks, len(t.Members))
+func (t *tree) lagsBehindRoot(lagOf func(core int) integer) []integer {
+	lags := make([]integer, len(t.Members))
 	for i := rootCore + 1; i < len(lags); i++ {
 		if t.seesTails {
 			lags[i] = lagOf(rootCore)
 		} else {
 			core := t.Members[i].Parent
-			lags[i] = lags[core] + lagOf(core)
+			lags[i] = lags[core].plus(lagOf(core))
 		}
 	}
 	return lags
 }
 
-func allWithin(lags, bounds []ticks) bool {
+func allWithin(lags, bounds []integer) bool {
 	for i, lag := range lags {
-		if lag > bounds[i] {
+		if lag.exceeds(bounds[i]) {
 			return false
 		}
 	}

@@ -26,7 +26,7 @@ import (
 // is from start on. It is not if the work runs out, if the period is longer than the run can be
 // followed, or if members catch up, for which the argument above fails.
 func (t *tree) scan(core int, start ticks, work *budget, visit func(clocks []ticks) (done bool)) (complete bool) {
-	if t.Advance == setups.CatchUp || work.isSpent() {
+	if !t.canFollowRuns() || t.Advance == setups.CatchUp || work.isSpent() {
 		return false
 	}
 	period := t.period()

@@ -43,7 +43,7 @@ func (t *tree) raise(clocks []ticks) (visits int) {
 		// No member is out of the reach of a core that sees it.
 		for i := rootCore + 1; i < len(clocks); i++ {
 			core := t.Members[i].Parent
-			demand[i] = clocks[core] - t.reach(core)
+			demand[i] = clocks[core] - t.reach(core).capped()
 			if t.seesTails {
 				demand[i] = max(demand[i], demand[core])
 			}

@@ -13,17 +13,22 @@ const rootCore = 0
 // tree is a countup set-up, and what is known of where its runs end.
 type tree struct {
 	*setups.Countup
+	// table, unless it is nil, has the times of a set-up that are too large for ticks. Each time in
+	// Members is then only an index into it. The closed forms apply as ever, but no run can be followed.
+	table []integer
 	// children lists the direct members of each member.
 	children [][]int
 	// seesTails reports that some core waits for a clock below its direct members. That takes both
 	// tail reports and a federate with members.
 	seesTails bool
 
-	// outcome and furthest are set by decideOutcome.
+	// The rest is set by decideOutcome.
 	outcome outcome
 	// furthest has a time for each clock, which some run reaches or passes. If the tree hangs, it
 	// is the state in which every fair run ends.
 	furthest []ticks
+	// final is the state in which every fair run ends, however late, or nil if no closed form gives one.
+	final []integer
 }
 
 func newTree(setup *setups.Countup) *tree {
@@ -37,13 +42,27 @@ func newTree(setup *setups.Countup) *tree {
 
 func (t *tree) hasMembers(i int) bool { return len(t.children[i]) > 0 }
 
-// reach returns L, the largest lag that a step of this core may bring about.
-func (t *tree) reach(core int) ticks {
-	m := &t.Members[core]
-	if t.Guard == setups.Current {
-		return m.MaxDelay + m.Step - 1
+// canFollowRuns reports whether the times in Members are real ones, which clocks in ticks can add.
+func (t *tree) canFollowRuns() bool { return t.table == nil }
+
+// valueOf returns what a time in Members stands for.
+func (t *tree) valueOf(time ticks) integer {
+	if t.table != nil {
+		return t.table[time]
 	}
-	return m.MaxDelay
+	return fromTicks(time)
+}
+
+func (t *tree) step(i int) integer { return t.valueOf(t.Members[i].Step) }
+
+func (t *tree) maxDelay(core int) integer { return t.valueOf(t.Members[core].MaxDelay) }
+
+// reach returns L, the largest lag that a step of this core may bring about.
+func (t *tree) reach(core int) integer {
+	if t.Guard == setups.Current {
+		return t.maxDelay(core).plus(t.step(core)).minus(one)
+	}
+	return t.maxDelay(core)
 }
 
 // catchesUp reports whether member i cuts a step short to stop at its core's time. Cores never do.
@@ -53,15 +72,21 @@ func (t *tree) catchesUp(i int) bool {
 
 // pair returns member i together with its core.
 func (t *tree) pair(i int) pair {
-	member := &t.Members[i]
-	core := &t.Members[member.Parent]
+	core := t.Members[i].Parent
 	return pair{
-		coreStep:   core.Step,
-		memberStep: member.Step,
-		maxDelay:   core.MaxDelay,
-		reach:      t.reach(member.Parent),
+		coreStep:   t.step(core),
+		memberStep: t.step(i),
+		maxDelay:   t.maxDelay(core),
+		reach:      t.reach(core),
 		catchesUp:  t.catchesUp(i),
 	}
+}
+
+// repeatsPair reports that member i makes the same pair with its core as the member before it does.
+// A file can ask for a million such assets in one line.
+func (t *tree) repeatsPair(i int) bool {
+	this, before := &t.Members[i], &t.Members[i-1]
+	return this.Parent == before.Parent && this.Step == before.Step && this.IsCore() == before.IsCore()
 }
 
 // latestClock returns the latest time, up to limit, that the clock of member i can show.
