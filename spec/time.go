@@ -145,7 +145,7 @@ func (b Timebase) parse(text string, round func(*big.Rat) *big.Int) (Ticks, erro
 	}
 	ticks := round(exact)
 	if !ticks.IsInt64() || Ticks(ticks.Int64()) > maxParsedTicks {
-		return 0, fmt.Errorf("%s is too large: the limit is 2^61 ticks", text)
+		return 0, b.tooLarge(text)
 	}
 	return Ticks(ticks.Int64()), nil
 }
@@ -163,6 +163,21 @@ func ParseSeconds(text string) (*big.Rat, error) {
 		return nil, fmt.Errorf("%s needs a unit, such as ms or s", text)
 	}
 	return quantity.Value, nil
+}
+
+// tooLarge says how long the limit is, since a very fine tick can make it less than a second.
+func (b Timebase) tooLarge(text string) error {
+	if b.Tick == nil {
+		return fmt.Errorf("%s is too large: the limit is 2^61 ticks", text)
+	}
+	unit := ""
+	if b.Unit != "" {
+		unit = " s"
+	}
+	tick, _ := b.Tick.Float64()
+	return fmt.Errorf(
+		"%s is too large: the limit is 2^61 ticks, which is about %.3g%s with the scenario's tick of %.3g%s",
+		text, tick*float64(maxParsedTicks), unit, tick, unit)
 }
 
 func roundDown(x *big.Rat) *big.Int {

@@ -40,7 +40,7 @@ func importCommand(p *cli.Program) *cobra.Command {
 				return err
 			}
 			// What is printed must be a scenario that check can read.
-			if _, err := readImported(args[0], text); err != nil && !cli.IsNoSetup(err) {
+			if _, err := readImported(args[0], text); err != nil && !cli.IsNoSetup(err) && !cli.IsOverflow(err) {
 				return err
 			}
 			_, err = io.WriteString(p.Stdout, text)

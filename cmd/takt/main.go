@@ -15,6 +15,7 @@ var source = cli.Source{
 	Version:          version(),
 	ReadsScenarios:   true,
 	Open:             protocols.Open,
+	OpenOverflow:     protocols.OpenOverflow,
 	Figures:          figureAssets(),
 	DefineCheckInput: defineCheckInput,
 	ReplayCalls:      replayCalls,

@@ -11,6 +11,7 @@ import (
 
 	"github.com/taktsim/takt/internal/cli"
 	"github.com/taktsim/takt/internal/protocol"
+	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/internal/run"
 	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/spec"
@@ -107,7 +108,8 @@ func runScenario(p *cli.Program, f *runFlags, cmd *cobra.Command, path string) e
 	if f.until != "" {
 		until, err := sc.Setup.Timebase().Parse(f.until)
 		if err != nil {
-			return fmt.Errorf("--until %w", err)
+			// A note may say which of the file's times makes the tick so fine.
+			return fmt.Errorf("--until %w%s", err, noteLines(sc))
 		}
 		opts.Until = &until
 	}
@@ -158,4 +160,13 @@ func runAndReport(
 	}
 	subject.Qualify(summary, sc.Origin)
 	return errors.Join(err, p.ConcludeWith(summary, flags))
+}
+
+// noteLines returns a scenario's notes, to follow the first line of an error.
+func noteLines(sc *scenario.Scenario) string {
+	lines := ""
+	for _, note := range sc.Notes {
+		lines += "\nnote: " + report.Printable(note)
+	}
+	return lines
 }

@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/dustin/go-humanize"
@@ -119,6 +121,9 @@ func (p *Program) check(f *checkFlags, args []string) error {
 	if noSetup, isEmpty := errors.AsType[*scenario.NoSetupError](err); isEmpty {
 		return p.checkOrigin(f, file, noSetup.Origin)
 	}
+	if overflow, overflows := errors.AsType[*scenario.OverflowError](err); overflows {
+		return p.checkOverflow(f, file, overflow)
+	}
 	if err != nil {
 		return err
 	}
@@ -148,10 +153,40 @@ func (p *Program) check(f *checkFlags, args []string) error {
 // checkOrigin reports on another tool's set-up of which there is no model, and so no trace or picture.
 func (p *Program) checkOrigin(f *checkFlags, file string, origin *scenario.Origin) error {
 	result := subject.CheckOrigin(report.Header{File: file, Model: origin.Tool, Notes: origin.Notes}, origin)
+	return p.concludeUntraced(f, result)
+}
+
+// checkOverflow reports what the theorems say of a scenario whose times do not fit into ticks.
+func (p *Program) checkOverflow(f *checkFlags, file string, overflow *scenario.OverflowError) error {
+	if f.request.Engine != "auto" && f.request.Engine != "proof" {
+		return overflow
+	}
+	s, err := p.Source.OpenOverflow(overflow)
+	if err != nil {
+		return err
+	}
+	f.request.Engine = "proof"
+	result, err := s.Check(context.Background(), f.request)
+	if err != nil {
+		return err
+	}
+
+	result.File = file
+	isOpen := func(finding spec.Finding) bool { return finding.Status == spec.Inconclusive }
+	if slices.ContainsFunc(result.Result.Findings, isOpen) {
+		result.Result.Incomplete = "only closed forms apply to times that need more than 64 bits; " +
+			"write floats as fractions, or set resolution"
+	}
+	return p.concludeUntraced(f, result)
+}
+
+// concludeUntraced prints a result for which there is no model to run, and writes the files that the
+// flags ask for.
+func (p *Program) concludeUntraced(f *checkFlags, result *report.Check) error {
 	if err := p.Conclude(result, result.Result.Verdict(), f.CommonFlags); err != nil {
 		return err
 	}
-	drawNothing := func(*spec.Trace) (*page.Story, error) { return page.NewStory([]string{origin.Tool}, nil), nil }
+	drawNothing := func(*spec.Trace) (*page.Story, error) { return page.NewStory([]string{result.Model}, nil), nil }
 	return errors.Join(
 		p.saveTrace(f.trace, nil, nil),
 		p.saveTrace(f.itf, nil, nil),

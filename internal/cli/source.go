@@ -29,6 +29,8 @@ type Source struct {
 	// ReadsScenarios makes commands take a FILE. Otherwise Open is given nil.
 	ReadsScenarios bool
 	Open           func(*scenario.Scenario) (subject.Subject, error)
+	// OpenOverflow is Open for a scenario whose times do not fit into ticks. Its subject can only prove.
+	OpenOverflow func(*scenario.OverflowError) (subject.Subject, error)
 	// Settings are those of a built-in model.
 	Settings *flag.FlagSet
 	// Figures are the assets of every picture that a subject may draw, for the explorer.
@@ -48,6 +50,13 @@ type ScenarioReader func(path string) (*scenario.Scenario, error)
 // IsNoSetup reports whether an error is for an imported scenario of which nothing could be modelled.
 func IsNoSetup(err error) bool {
 	_, is := errors.AsType[*scenario.NoSetupError](err)
+	return is
+}
+
+// IsOverflow reports whether an error is for a scenario that check takes, although its times do not fit
+// into ticks.
+func IsOverflow(err error) bool {
+	_, is := errors.AsType[*scenario.OverflowError](err)
 	return is
 }
 

@@ -35,6 +35,13 @@ type Protocol interface {
 	Open(sc *scenario.Scenario) (subject.Subject, error)
 }
 
+// OverflowProver is a protocol of which takt check can decide something when the times do not fit into ticks.
+type OverflowProver interface {
+	Protocol
+	// OpenOverflow returns a subject that is good only for Check with the engine "proof".
+	OpenOverflow(overflow *scenario.OverflowError) (subject.Subject, error)
+}
+
 // Runner is a protocol that takt run can run.
 type Runner interface {
 	Protocol

@@ -65,6 +65,15 @@ func Open(sc *scenario.Scenario) (subject.Subject, error) {
 	return p.Open(sc)
 }
 
+// OpenOverflow returns what can be proved of a scenario whose times do not fit into ticks.
+func OpenOverflow(overflow *scenario.OverflowError) (subject.Subject, error) {
+	prover, proves := Find[protocol.OverflowProver](overflow.Ranked.Protocol)
+	if !proves {
+		return nil, overflow.Unwrap()
+	}
+	return prover.OpenOverflow(overflow)
+}
+
 // Export returns a scenario's model in another tool's format, as the contents of files by their names.
 func Export(sc *scenario.Scenario, format string) (map[string]string, error) {
 	unsupported := fmt.Errorf("%s cannot be exported as %s", sc.Protocol, format)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"math/big"
 	"slices"
 	"strings"
 
@@ -52,10 +53,14 @@ func (c *Check) WriteText(w io.Writer, style Style) error {
 
 	for _, v := range c.violations(style.Full) {
 		p.line("")
-		if v.claim.Story == nil {
-			p.line("%s: %s", v.names, v.finding.Reason)
-		} else {
+		switch {
+		case v.claim.Story != nil:
 			p.story(v.names, v.claim.Story, v.finding.Shortest)
+		case v.claim.HangsAt != nil:
+			p.line("%s: hangs at %s", v.names, moment(c.Time, v.claim.HangsAt))
+			p.line("  %s", v.finding.Reason)
+		default:
+			p.line("%s: %s", v.names, v.finding.Reason)
 		}
 		p.advice(v.claim.Advice)
 	}
@@ -102,6 +107,9 @@ func (c *Check) writeFindings(p *printer) {
 func (c *Check) writeReadings(p *printer) {
 	for i, reading := range c.Result.Readings {
 		value := c.Time.Format(reading.Value)
+		if !p.Full && reading.Value > 0 {
+			value = Duration(c.Time, big.NewInt(int64(reading.Value)))
+		}
 		if !reading.Exact {
 			value = "at least " + value
 		}

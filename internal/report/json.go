@@ -36,20 +36,20 @@ func (o jsonObject) write(w io.Writer) error {
 
 // jsonProperty is an entry of "properties": a finding, its claim and the end of its story.
 type jsonProperty struct {
-	Name        string      `json:"name"`
-	Status      string      `json:"status"`
-	Text        string      `json:"text,omitempty"`
-	Advisory    bool        `json:"advisory,omitempty"`
-	Engine      string      `json:"engine,omitempty"`
-	Reason      string      `json:"reason,omitempty"`
-	Steps       *big.Int    `json:"steps,omitempty"`
-	Shortest    bool        `json:"shortest,omitempty"`
-	Loop        int         `json:"loop,omitempty"`
-	Time        *spec.Ticks `json:"time,omitempty"`
-	Explanation string      `json:"explanation,omitempty"`
-	Starved     []string    `json:"starved,omitempty"`
-	Blocked     []Wait      `json:"blocked,omitempty"`
-	Cure        []Advice    `json:"cure,omitempty"`
+	Name        string   `json:"name"`
+	Status      string   `json:"status"`
+	Text        string   `json:"text,omitempty"`
+	Advisory    bool     `json:"advisory,omitempty"`
+	Engine      string   `json:"engine,omitempty"`
+	Reason      string   `json:"reason,omitempty"`
+	Steps       *big.Int `json:"steps,omitempty"`
+	Shortest    bool     `json:"shortest,omitempty"`
+	Loop        int      `json:"loop,omitempty"`
+	Time        *big.Int `json:"time,omitempty"`
+	Explanation string   `json:"explanation,omitempty"`
+	Starved     []string `json:"starved,omitempty"`
+	Blocked     []Wait   `json:"blocked,omitempty"`
+	Cure        []Advice `json:"cure,omitempty"`
 }
 
 func newJSONProperty(f spec.Finding, claim Claim) jsonProperty {
@@ -61,12 +61,15 @@ func newJSONProperty(f spec.Finding, claim Claim) jsonProperty {
 		Engine:   f.Engine,
 		Reason:   f.Reason,
 		Shortest: f.Shortest,
+		Time:     claim.HangsAt,
 		Cure:     claim.Advice,
 	}
 	if story := claim.Story; story != nil {
 		property.Steps = story.Steps
 		property.Loop = story.Loop
-		property.Time = story.Time
+		if story.Time != nil {
+			property.Time = big.NewInt(int64(*story.Time))
+		}
 		property.Explanation = story.Explanation
 		property.Starved = story.Starved
 		property.Blocked = story.Waits

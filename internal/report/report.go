@@ -6,7 +6,11 @@
 // [Number], [Count] and their like format values, so that all commands write them alike.
 package report
 
-import "github.com/taktsim/takt/spec"
+import (
+	"math/big"
+
+	"github.com/taktsim/takt/spec"
+)
 
 // Header says what a report is about.
 type Header struct {
@@ -26,8 +30,10 @@ type Header struct {
 type Claim struct {
 	Text string
 	// Story is nil if the property has no trace.
-	Story  *Story
-	Advice []Advice
+	Story *Story
+	// HangsAt is the time in ticks of a hang that has no story, if that is known.
+	HangsAt *big.Int
+	Advice  []Advice
 }
 
 // Advice is one change to a scenario.

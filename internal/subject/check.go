@@ -3,6 +3,7 @@ package subject
 import (
 	"context"
 	"fmt"
+	"math/big"
 	"slices"
 	"strings"
 	"time"
@@ -40,10 +41,20 @@ func (t *typed[S]) Check(ctx context.Context, req Request) (*report.Check, error
 		}
 		if finding.Status == spec.Violated {
 			claim.Advice = t.advice(finding.Name)
+			claim.HangsAt = t.untracedHangTime(m.Properties[i].Kind, finding)
 		}
 		c.Claims = append(c.Claims, claim)
 	}
 	return c, nil
+}
+
+// untracedHangTime returns the time of a violation if that is a hang without a trace, and otherwise nil.
+func (t *typed[S]) untracedHangTime(kind spec.Kind, violation spec.Finding) *big.Int {
+	isHang := kind == spec.DeadlockFree || kind == spec.Progress
+	if !isHang || violation.Trace != nil || t.HangTime == nil {
+		return nil
+	}
+	return t.HangTime()
 }
 
 // selectProperties returns the model with only the properties that the request is about.

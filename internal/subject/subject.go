@@ -5,6 +5,7 @@ package subject
 import (
 	"context"
 	"io"
+	"math/big"
 
 	"github.com/taktsim/takt/check"
 	"github.com/taktsim/takt/internal/explore"
@@ -54,6 +55,8 @@ type Definition[S any] struct {
 	Facts func() []report.Fact
 	// Advise suggests how to remove the violation of a property, if it can.
 	Advise func(property string) []report.Advice
+	// HangTime returns the time in ticks of a hang that no trace can hold, or nil if that is not known.
+	HangTime func() *big.Int
 }
 
 // Theory connects a model with its closed forms.

@@ -2,6 +2,8 @@ package countup
 
 import (
 	"fmt"
+	"math/big"
+	"strings"
 
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/setups"
@@ -25,7 +27,7 @@ func (t *tree) explainBlocked(clocks *Clocks, i int) string {
 func (t *tree) explainWaitForMembers(c Clocks, i int) string {
 	core := t.Members[i]
 	_, slowest := t.slowest(c, i)
-	number := t.Time.Number
+	number := t.number
 	maxDelay := t.Time.Format(core.MaxDelay)
 
 	if t.Guard == setups.Current {
@@ -80,7 +82,7 @@ func (t *tree) explainTierBound(c Clocks, bounds []spec.Ticks) string {
 // explainBreach returns a whole line, so that the explanations of two claims can be joined.
 func (t *tree) explainBreach(c Clocks, b breach, allowed spec.Ticks) string {
 	ahead, behind := c[b.ahead], c[b.behind]
-	number := t.Time.Number
+	number := t.number
 	return fmt.Sprintf("%s is too far ahead of %s: %s - %s = %s > %s\n",
 		t.Members[b.ahead].Name, t.Members[b.behind].Name,
 		number(ahead), number(behind), number(ahead-behind), t.Time.Format(allowed))
@@ -97,6 +99,19 @@ func (t *tree) explainE1(*Clocks) string {
 
 // sumExceeds writes out that a + b is more than limit, as in "10 + 20 = 30 > 25 ms".
 func (t *tree) sumExceeds(a, b, limit spec.Ticks) string {
-	number := t.Time.Number
+	number := t.number
 	return fmt.Sprintf("%s + %s = %s > %s", number(a), number(b), number(a+b), t.Time.Format(limit))
+}
+
+// number writes a time without its unit. A fraction that is too long to read becomes a decimal, with
+// enough digits to show how it compares with the others.
+func (t *tree) number(time spec.Ticks) string {
+	const longestDenominator = 12
+	exact := t.Time.Number(time)
+	_, denominator, _ := strings.Cut(exact, "/")
+	if len(denominator) <= longestDenominator {
+		return exact
+	}
+	fraction, _ := new(big.Rat).SetString(exact)
+	return fraction.FloatString(len(denominator)+1) + "..."
 }

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/internal/wellformed"
 	"github.com/taktsim/takt/spec/internal/yamldoc"
 	"github.com/taktsim/takt/spec/setups"
@@ -55,18 +56,19 @@ func readCountup(root yamldoc.Node) (Setup, []string, error) {
 	if err := tree.readCore(top.Get("core"), "a core", noParent); err != nil {
 		return nil, nil, err
 	}
-	if err := tree.finish(setup); err != nil {
+	err = tree.times.resolveInto(func(base spec.Timebase) error { return tree.finish(setup, base) })
+	if isFatal(err) {
 		return nil, nil, err
 	}
 
-	var notes []string
+	notes := tree.times.floatNotes()
 	if len(setup.Members) == 1 {
 		notes = append(notes, "the core has no assets or federates, so there is nothing to keep in step")
 	}
 	if setup.Implementation == setups.Hakoniwa {
 		notes = append(notes, hakoniwaNotes(setup, &tree.times)...)
 	}
-	return setup, notes, nil
+	return setup, notes, err
 }
 
 // readCountupRules reads the keys that choose among the variants of the protocol.
@@ -265,12 +267,9 @@ func (t *treeReader) add(member writtenMember) error {
 }
 
 // finish gives a set-up its members, once the tick and the names in use are known, and validates it.
-func (t *treeReader) finish(setup *setups.Countup) error {
-	base, err := t.times.resolve()
-	if err != nil {
-		return err
-	}
+func (t *treeReader) finish(setup *setups.Countup, base spec.Timebase) error {
 	setup.Time = base
+	clear(t.serials)
 
 	setup.Members = make([]setups.Member, len(t.members))
 	for i, member := range t.members {

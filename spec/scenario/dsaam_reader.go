@@ -4,6 +4,7 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -48,7 +49,8 @@ func readDSAAM(root yamldoc.Node) (Setup, []string, error) {
 	if err := readEach(top, "nodes", flows.readReader); err != nil {
 		return nil, nil, err
 	}
-	if err := flows.finish(); err != nil {
+	err = flows.resolve()
+	if isFatal(err) {
 		return nil, nil, err
 	}
 
@@ -57,7 +59,8 @@ func readDSAAM(root yamldoc.Node) (Setup, []string, error) {
 		isSource[flow.From] = true
 	}
 	notes := typoNotes(setup.Nodes, func(node int) bool { return isSource[node] })
-	return setup, append(notes, flows.pollingNotes()...), nil
+	notes = append(notes, flows.times.floatNotes()...)
+	return setup, append(notes, flows.pollingNotes()...), err
 }
 
 func readBuffer(m yamldoc.Mapping, ifAbsent int) (int, error) {
@@ -226,13 +229,22 @@ func (r *flowReader) readTimes(m yamldoc.Mapping, written *writtenFlow) error {
 	return err
 }
 
-// finish fills in the times and the missing names, once the tick and the names in use are known,
-// and validates the set-up.
-func (r *flowReader) finish() error {
+// resolve gives the set-up its times: in ticks or, with an [*OverflowError], as ranks. Ranks cannot be
+// rounded to the times of a poll, and give no ages to compare with a bound.
+func (r *flowReader) resolve() error {
 	base, err := r.times.resolve()
-	if err != nil {
+	if err == nil {
+		return r.finish(base)
+	}
+	if slices.ContainsFunc(r.written, func(w writtenFlow) bool { return w.polled != nil || w.maxAge != nil }) {
 		return err
 	}
+	return r.times.orOverflow(err, r.finish)
+}
+
+// finish fills in the times and the missing names, once the tick and the names in use are known,
+// and validates the set-up.
+func (r *flowReader) finish(base spec.Timebase) error {
 	r.setup.Time = base
 
 	for i, written := range r.written {

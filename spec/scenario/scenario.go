@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -36,7 +37,8 @@ type Setup = setups.Setup
 type reader struct {
 	// protocol is the value of the key "protocol" that selects this reader.
 	protocol string
-	// read turns a document into a well-formed set-up, with notes on it for the user.
+	// read turns a document into a well-formed set-up, with notes on it for the user. With an
+	// [*OverflowError] it returns both as well.
 	read func(root yamldoc.Node) (setup Setup, notes []string, err error)
 	// schema is a JSON object of definitions for [Schema]. The one that is named after the
 	// protocol describes a whole file.
@@ -86,11 +88,11 @@ func ReadWith(file string, r io.Reader, settings []Setting) (*Scenario, error) {
 		}
 	}
 	setup, notes, err := reader.read(root)
-	if err != nil {
+	if isFatal(err) {
 		return nil, err
 	}
 
-	if len(settings) > 0 {
+	if len(settings) > 0 && err == nil {
 		source = setup.YAML() + origin.YAML()
 	}
 	notes = append(notes, origin.notes()...)
@@ -98,7 +100,12 @@ func ReadWith(file string, r io.Reader, settings []Setting) (*Scenario, error) {
 		notes = append(notes, fmt.Sprintf(
 			"the file is not UTF-8 and was read as %s; save it as UTF-8 if names look wrong", guessedEncoding))
 	}
-	return &Scenario{Protocol: reader.protocol, Setup: setup, Source: source, Notes: notes, Origin: origin}, nil
+	sc := &Scenario{Protocol: reader.protocol, Setup: setup, Source: source, Notes: notes, Origin: origin}
+	if overflow, overflows := errors.AsType[*OverflowError](err); overflows {
+		overflow.Ranked = sc
+		return nil, overflow
+	}
+	return sc, nil
 }
 
 // readerFor returns the reader of the protocol that a document names.

@@ -134,7 +134,7 @@ func (t *timeTable) resolve() (spec.Timebase, error) {
 		w.isRounded = !value.IsInt()
 		ticks := nearestWhole(value)
 		if !ticks.IsInt64() || spec.Ticks(ticks.Int64()) > wellformed.MaxDuration {
-			return spec.Timebase{}, w.tooLarge(base)
+			return spec.Timebase{}, t.tooLarge(w, base)
 		}
 		if w.isRounded && ticks.Sign() == 0 {
 			return spec.Timebase{}, w.node.Errorf("%s %s rounds to 0, since time is held in whole %s",
@@ -154,12 +154,13 @@ func nearestWhole(x *big.Rat) *big.Int {
 	return new(big.Int).Quo(shifted.Num(), shifted.Denom())
 }
 
-func (w *writtenTime) tooLarge(base spec.Timebase) error {
+func (t *timeTable) tooLarge(w *writtenTime, base spec.Timebase) error {
 	if base.Tick == nil {
 		return w.node.Errorf("%s %s is too large: the limit is 2^60 ticks", w.key, w.text)
 	}
-	return w.node.Errorf("%s %s is too large: the file's times need a common tick of %s, and the limit is 2^60 ticks",
-		w.key, w.text, base.Format(1))
+	return w.node.Errorf(
+		"%s %s is too large: the file's times need a common tick of %s, and the limit is 2^60 ticks%s",
+		w.key, w.text, base.Format(1), t.coarserTickHint())
 }
 
 // timebase finds the largest tick that divides every time and the finest unit in use. The unit is
@@ -184,8 +185,8 @@ func (t *timeTable) timebase() (spec.Timebase, error) {
 		units.Refine(base.Tick, w.Value)
 		if base.Tick.Denom().BitLen() > maxTickBits {
 			return spec.Timebase{}, w.node.Errorf(
-				"%s %s and the times before it need a common tick too small to count in; round some of them",
-				w.key, w.text)
+				"%s %s and the times before it need a common tick too small to count in; round some of them%s",
+				w.key, w.text, t.coarserTickHint())
 		}
 	}
 

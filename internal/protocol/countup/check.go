@@ -3,6 +3,7 @@ package countup
 import (
 	"context"
 	"fmt"
+	"math/big"
 
 	"github.com/taktsim/takt/internal/foreign/hakoniwa"
 	"github.com/taktsim/takt/internal/page"
@@ -46,7 +47,8 @@ func define(setup *setups.Countup) (subject.Definition[model.Clocks], error) {
 			Detail:   func(member int, clocks *model.Clocks) any { return clockChange{clock: (*clocks)[member]} },
 			FirstVar: len(setup.Members),
 		},
-		Advise: func(property string) []report.Advice { return advise(setup, property) },
+		Advise:   func(property string) []report.Advice { return advise(setup, property) },
+		HangTime: func() *big.Int { return hangTime(setup) },
 	}, nil
 }
 
@@ -58,9 +60,10 @@ func defineLinked(setup *setups.Countup) (subject.Definition[model.Linked], erro
 		return subject.Definition[model.Linked]{}, err
 	}
 	return subject.Definition[model.Linked]{
-		Model:   m,
-		Summary: describe(setup) + ", links: delayed",
-		Advise:  func(property string) []report.Advice { return advise(setup, property) },
+		Model:    m,
+		Summary:  describe(setup) + ", links: delayed",
+		Advise:   func(property string) []report.Advice { return advise(setup, property) },
+		HangTime: func() *big.Int { return hangTime(setup) },
 	}, nil
 }
 
@@ -71,21 +74,44 @@ func advise(setup *setups.Countup, property string) []report.Advice {
 	}
 	var advice []report.Advice
 	for _, cure := range theorem.CureCountup(setup) {
-		core := setup.Members[cure.Core].Name
-		quality := "the least that cannot hang"
-		if !cure.Least {
-			quality = "which is enough, though less may do"
-		}
-		text := fmt.Sprintf("give %s a max_delay of %s, %s", core, setup.Time.Format(cure.MaxDelay), quality)
+		change := raiseMaxDelay(setup, cure.Core, big.NewInt(int64(cure.MaxDelay)), cure.Least)
+		change.Value = cure.MaxDelay
 		if setup.Implementation == setups.Hakoniwa {
-			text += "; " + hakoniwa.SetMaxDelay(setup.Members[cure.Core].Step, cure.MaxDelay)
+			change.Text += "; " + hakoniwa.SetMaxDelay(setup.Members[cure.Core].Step, cure.MaxDelay)
 		}
-		advice = append(advice, report.Advice{
-			Text:  text,
-			Of:    core,
-			Key:   "max_delay",
-			Value: cure.MaxDelay,
-		})
+		advice = append(advice, change)
 	}
-	return advice
+	if advice != nil || setup.Time.Tick == nil || setup.Implementation == setups.Hakoniwa {
+		return advice
+	}
+
+	// The cure is more ticks than a set-up can have, but a file may.
+	proof, err := theorem.CountupBig(setup, nil)
+	if err != nil {
+		return nil
+	}
+	return adviseBig(setup, proof)
+}
+
+// raiseMaxDelay words one cure. It may round up, since a larger max_delay never brings a hang about.
+func raiseMaxDelay(setup *setups.Countup, core int, delay *big.Int, isLeast bool) report.Advice {
+	time, isRounded := report.AtLeast(setup.Time, delay)
+	quality := "the least that cannot hang"
+	if !isLeast {
+		quality = "which is enough, though less may do"
+	} else if isRounded {
+		quality += ", rounded up"
+	}
+	name := setup.Members[core].Name
+	text := fmt.Sprintf("give %s a max_delay of %s, %s", name, time, quality)
+	return report.Advice{Text: text, Of: name, Key: "max_delay", Value: delay}
+}
+
+// hangTime returns the time of the root when a tree hangs, or nil if that is not known.
+func hangTime(setup *setups.Countup) *big.Int {
+	proof, err := theorem.CountupBig(setup, nil)
+	if err != nil {
+		return nil
+	}
+	return proof.Hang
 }

@@ -18,12 +18,13 @@ import (
 type Protocol struct{}
 
 var (
-	_ protocol.Runner        = Protocol{}
-	_ protocol.SkewTuner     = Protocol{}
-	_ protocol.Sweeper       = Protocol{}
-	_ protocol.Exporter      = Protocol{}
-	_ protocol.Illustrator   = Protocol{}
-	_ protocol.AuditReporter = Protocol{}
+	_ protocol.OverflowProver = Protocol{}
+	_ protocol.Runner         = Protocol{}
+	_ protocol.SkewTuner      = Protocol{}
+	_ protocol.Sweeper        = Protocol{}
+	_ protocol.Exporter       = Protocol{}
+	_ protocol.Illustrator    = Protocol{}
+	_ protocol.AuditReporter  = Protocol{}
 )
 
 const protocolName = "countup"

@@ -16,11 +16,12 @@ import (
 type Protocol struct{}
 
 var (
-	_ protocol.Runner      = Protocol{}
-	_ protocol.Tuner       = Protocol{}
-	_ protocol.Sweeper     = Protocol{}
-	_ protocol.Exporter    = Protocol{}
-	_ protocol.Illustrator = Protocol{}
+	_ protocol.OverflowProver = Protocol{}
+	_ protocol.Runner         = Protocol{}
+	_ protocol.Tuner          = Protocol{}
+	_ protocol.Sweeper        = Protocol{}
+	_ protocol.Exporter       = Protocol{}
+	_ protocol.Illustrator    = Protocol{}
 )
 
 const protocolName = "dsaam"
