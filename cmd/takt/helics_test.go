@@ -98,7 +98,8 @@ func TestRecordedHELICSRunsAreReproduced(t *testing.T) {
 			if recorded.Outcome != "runs" {
 				return
 			}
-			if diff := cmp.Diff(helicsAges(recorded.Connections, "1 s"), helicsAges(got.Connections, got.Tick)); diff != "" {
+			want := helicsAges(recorded.Connections, "1 s")
+			if diff := cmp.Diff(want, helicsAges(got.Connections, got.Tick)); diff != "" {
 				t.Error(diff)
 			}
 		})

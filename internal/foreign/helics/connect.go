@@ -76,7 +76,8 @@ func (w *wiring) declare(p *port) {
 	name := portName{p.publishes, w.names.root(p.name)}
 	// Alternatives for one federate have been named as such.
 	if others := w.named[name]; len(others) > 0 && !(p.owner.doubtful && others[0].owner.doubtful) {
-		p.owner.unmodelled(p.place, "%.200q is also declared at %s, and HELICS takes a name only once", p.name, others[0].place)
+		const format = "%.200q is also declared at %s, and HELICS takes a name only once"
+		p.owner.unmodelled(p.place, format, p.name, others[0].place)
 	}
 	w.named[name] = append(w.named[name], p)
 }

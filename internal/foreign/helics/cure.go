@@ -16,8 +16,7 @@ func (Tool) Cure(setup setups.Setup, p foreign.Problem) string {
 	}
 	switch p.Property {
 	case "deadlock-free", "progress":
-		const format = "set %s to false in %s, or in another federate of the ring; it then reads values from before its time"
-		return fmt.Sprintf(format, waitKey, p.Of)
+		return fmt.Sprintf("set %s to false in %s, or in another federate of the ring", waitKey, p.Of)
 	case "fresh":
 		cure := "give " + p.Of + " a shorter period"
 		if waitingHelps(d, slices.Index(d.Nodes, p.Of), slices.Index(d.Nodes, p.Sink)) {

@@ -66,7 +66,8 @@ func candidatesIn(folder string) ([]string, error) {
 var (
 	tellingKey = regexp.MustCompile(`(?i)(?:"|\[\[|(?m:^))(?:publications|subscriptions|core_?type|exec|period|` +
 		`wait_?for_?current_?time_?update)(?:"\s*:|\s*=|]])`)
-	scenarioKey = regexp.MustCompile(`\bprotocol"?\s*:`)
+	// scenarioKey marks a scenario of takt's own, which may be any YAML, and larger than a file of HELICS.
+	scenarioKey = regexp.MustCompile(`\b(?:protocol|flows|assets)["']?\s*:`)
 )
 
 func load(path string) *document {
@@ -108,16 +109,13 @@ func headOf(path string) string {
 }
 
 // roleOf tells a file by its keys, since HELICS's files bear no mark. Keys that other programs use too
-// count only beside a name.
+// count only in pairs.
 func roleOf(root *value) role {
-	if root.get("protocol") != nil {
-		return unrelated
-	}
 	if slices.ContainsFunc(root.get("federates").each(), func(v *value) bool { return v.get("exec") != nil }) {
 		return runnerFile
 	}
 
-	hasName, hasCommonKey := false, false
+	commonKeys := 0
 	for key, v := range root.fields {
 		switch name := folded(key); name {
 		case "publications", "subscriptions", folded(waitKey):
@@ -126,16 +124,20 @@ func roleOf(root *value) role {
 			if roleOf(v) == federateFile || v.get("inputs", "endpoints", "period") != nil {
 				return federateFile
 			}
-		case "name":
-			hasName = v.kind == text
-		case "inputs", "endpoints", "filters", "translators", "coretype", "flags", "potentialinterfaces":
-			hasCommonKey = true
+		case "name", "inputs", "endpoints", "filters", "translators", "coretype", "corename", "flags",
+			"uninterruptible", "terminateonerror", "potentialinterfaces":
+			commonKeys++
+		case "timedelta":
+			// FNCS, the forerunner of HELICS, has this key too, and its files often lie in the same folder.
 		default:
-			hasCommonKey = hasCommonKey || timeKeys[name] != ""
+			if timeKeys[name] != "" {
+				commonKeys++
+			}
 		}
 	}
 	switch {
-	case hasName && hasCommonKey:
+	case root.get("protocol") != nil:
+	case commonKeys >= 2:
 		return federateFile
 	case connectionsOf(root) != nil:
 		return connectionFile
@@ -143,7 +145,16 @@ func roleOf(root *value) role {
 	return unrelated
 }
 
-func connectionsOf(root *value) *value { return root.get("connections", "links", "aliases") }
+// connectionsOf returns the list in which a file pairs the names of interfaces, or nil.
+func connectionsOf(root *value) *value {
+	isPair := func(v *value) bool { return v.kind == list || v.get("publication", "input", "endpoint") != nil }
+	for _, key := range []string{"connections", "links"} {
+		if slices.ContainsFunc(root.get(key).each(), isPair) {
+			return root.get(key)
+		}
+	}
+	return root.get("aliases")
+}
 
 // sections returns the tables that hold settings: the top, and in JSON those nested under "helics".
 func (d *document) sections() []*value {

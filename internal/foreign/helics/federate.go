@@ -182,7 +182,7 @@ func (f *federate) settleStep(step *big.Rat) {
 
 	if delta := f.times["time_delta"]; f.step != nil && seconds(delta.length).Cmp(f.step) > 0 {
 		f.step = nil
-		f.unmodelled(delta.place, "its time_delta of %s is longer than its period, so it skips grants", spell(delta.length))
+		f.unmodelled(delta.place, "its time_delta of %s is longer than its period", spell(delta.length))
 	} else if f.step != nil && delta.length > 0 {
 		f.note(delta.place, "its time_delta is within its period, and changes no age")
 	}

@@ -16,7 +16,7 @@ type federation struct {
 	remarks       []remark
 	encodingNotes []string
 
-	// documents has each file that was read, by its real path, and taken those that are in use.
+	// documents has each file that was read, by its absolute path, and taken those that are in use.
 	documents map[string]*document
 	taken     map[*document]bool
 	// namedIn has the federates' files of a folder, by the names that they declare, in lower case.
@@ -122,7 +122,7 @@ func (g *federation) addFolder(folder string) error {
 	}
 
 	if len(runners) > 1 {
-		const format = "this is one of %d runner files in the folder, which may start different federates; check one of them"
+		const format = "this is one of %d runner files here, which may start different federates; check one of them"
 		g.remarkf(fundamental, runners[0].root.get("federates").place, format, len(runners))
 	}
 	isComplete := false
@@ -180,6 +180,7 @@ func (g *federation) markAlternatives() {
 		}
 		f.doubtful = true
 		other.doubtful = true
-		f.unmodelled(f.place, "%s has this name too; if they are alternatives, give takt import the files of one run", other.place)
+		const format = "%s has this name too; if they are alternatives, give takt import the files of one run"
+		f.unmodelled(f.place, format, other.place)
 	}
 }

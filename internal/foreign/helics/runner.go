@@ -4,6 +4,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -16,11 +17,24 @@ type command struct {
 }
 
 var (
-	commandWord = regexp.MustCompile(`(?:"[^"]*"|'[^']*'|[^\s"'])+`)
-	noQuotes    = strings.NewReplacer(`"`, "", "'", "")
+	commandWord   = regexp.MustCompile(`(?:"[^"]*"|'[^']*'|[^\s"'])+`)
+	noQuotes      = strings.NewReplacer(`"`, "", "'", "")
+	federateCount = regexp.MustCompile(` (?:-f|--(?:min_?)?fed(?:erate)?s?)[ =]?(\d{1,9})\b`)
 	// helicsApp matches the programs that come with HELICS.
 	helicsApp = regexp.MustCompile(`^helics[-_](app|player|recorder|connector|echo|source|tracer|clone|probe|fmi)\b`)
 )
+
+func readCommands(runner *document) ([]command, error) {
+	var commands []command
+	for _, entry := range runner.root.get("federates").each() {
+		c, err := readCommand(runner.path, entry)
+		if err != nil {
+			return nil, err
+		}
+		commands = append(commands, c)
+	}
+	return commands, nil
+}
 
 func readCommand(runner string, entry *value) (command, error) {
 	exec := entry.get("exec")
@@ -80,6 +94,23 @@ func (c command) override(name string) string {
 	return ""
 }
 
+// expected returns how many federates a broker's command waits for, or 0.
+func (c command) expected() int {
+	option := federateCount.FindStringSubmatch(strings.Join(c.words, " "))
+	if option == nil || !c.isBroker() {
+		return 0
+	}
+	count, _ := strconv.Atoi(option[1]) // The pattern has at most nine digits.
+	return count
+}
+
+// judgeBroker names a broker that has federates beyond those of its runner.
+func (g *federation) judgeBroker(c command, started int) {
+	if c.expected() > started {
+		g.remarkf(open, c.place, "this broker waits for %d federates, and the runner starts %d", c.expected(), started)
+	}
+}
+
 // addRunner adds the federates that a runner starts. It reports whether it found a file for each.
 func (g *federation) addRunner(doc *document) (isComplete bool, err error) {
 	if g.taken[doc] {
@@ -91,12 +122,18 @@ func (g *federation) addRunner(doc *document) (isComplete bool, err error) {
 		given[f.file] = f
 	}
 
-	isComplete = true
-	for _, entry := range doc.root.get("federates").each() {
-		c, err := readCommand(doc.path, entry)
-		if err != nil {
-			return false, err
-		}
+	commands, err := readCommands(doc)
+	if err != nil {
+		return false, err
+	}
+	started := len(slices.DeleteFunc(slices.Clone(commands), command.isBroker))
+	if started == 0 {
+		g.remarkf(open, commands[0].place, "this runner starts only brokers")
+	}
+
+	isComplete = started > 0
+	for _, c := range commands {
+		g.judgeBroker(c, started)
 		if option := otherTiming(c.words); option != "" {
 			g.remarks = append(g.remarks, otherTimingRemark(c.place, option))
 		}
@@ -104,7 +141,7 @@ func (g *federation) addRunner(doc *document) (isComplete bool, err error) {
 		if err != nil {
 			return false, err
 		}
-		isComplete = isComplete && (len(configs) > 0 || c.isBroker())
+		isComplete = isComplete && (len(configs) > 0 || c.isBroker()) && c.expected() <= started
 		for _, config := range configs {
 			if err := g.start(c, config, given); err != nil {
 				return false, err

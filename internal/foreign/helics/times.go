@@ -42,7 +42,8 @@ func readTime(key string, v *value) (time.Duration, error) {
 	}
 	unit, known := unitLengths[strings.ToLower(parts[2])]
 	if !known {
-		return 0, v.errorf("%s: HELICS has no unit %.20q; it has ps, ns, us, ms, s, min, hr, day and week", key, parts[2])
+		const units = "ps, ns, us, ms, s, min, hr, day and week"
+		return 0, v.errorf("%s: HELICS has no unit %.20q; it has %s", key, parts[2], units)
 	}
 	count, err := strconv.ParseFloat(parts[1], 64)
 	if err != nil || math.Abs(count*unit) >= math.MaxInt64 {

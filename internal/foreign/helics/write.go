@@ -116,7 +116,8 @@ func (s setupWriter) writeNode(f *federate) {
 		reads = "current"
 		why += "; " + waitKey + ": " + f.waitPlace().String()
 	}
-	s.draft.Line(fmt.Sprintf("  - {name: %s, step: %s, start: %s, reads: %s}", foreign.Name(f.name), step, start, reads), why)
+	line := fmt.Sprintf("  - {name: %s, step: %s, start: %s, reads: %s}", foreign.Name(f.name), step, start, reads)
+	s.draft.Line(line, why)
 }
 
 func (s setupWriter) writeFlow(f *federate) {
