@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/dustin/go-humanize"
@@ -172,11 +171,6 @@ func (p *Program) checkOverflow(f *checkFlags, file string, overflow *scenario.O
 	}
 
 	result.File = file
-	isOpen := func(finding spec.Finding) bool { return finding.Status == spec.Inconclusive }
-	if slices.ContainsFunc(result.Result.Findings, isOpen) {
-		result.Result.Incomplete = "only closed forms apply to times that need more than 64 bits; " +
-			"write floats as fractions, or set resolution"
-	}
 	return p.concludeUntraced(f, result)
 }
 

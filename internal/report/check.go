@@ -57,7 +57,7 @@ func (c *Check) WriteText(w io.Writer, style Style) error {
 		case v.claim.Story != nil:
 			p.story(v.names, v.claim.Story, v.finding.Shortest)
 		case v.claim.HangsAt != nil:
-			p.line("%s: hangs at %s", v.names, moment(c.Time, v.claim.HangsAt))
+			p.line("%s: hangs at %s", v.names, Moment(c.Time, v.claim.HangsAt))
 			p.line("  %s", v.finding.Reason)
 		default:
 			p.line("%s: %s", v.names, v.finding.Reason)

@@ -32,8 +32,8 @@ func AtLeast(base spec.Timebase, ticks *big.Int) (text string, isRounded bool) {
 	return withUnit(toShownDigits(number, true), base.Unit), true
 }
 
-// moment formats a point in time that may be far beyond any clock.
-func moment(base spec.Timebase, ticks *big.Int) string {
+// Moment formats a point in time that may be far beyond any clock.
+func Moment(base spec.Timebase, ticks *big.Int) string {
 	const (
 		secondsInYear = 365.25 * 24 * 60 * 60
 		mostInFull    = 1e12

@@ -21,6 +21,16 @@ const (
 	stepOverhead = 20
 )
 
+// OverflowTheory is the theory of a set-up whose times do not fit into ticks, of which this much is proved.
+func OverflowTheory(findings []spec.Finding) *Theory {
+	result := &spec.Result{
+		Findings: findings,
+		Incomplete: "only closed forms apply to times that need more than 64 bits; " +
+			"write floats as fractions, or set resolution",
+	}
+	return &Theory{Prove: func(context.Context) (*spec.Result, error) { return result, nil }}
+}
+
 // prove applies the theorems to the properties and measures of m. It holds each of their
 // counterexamples against the model, so that a wrong theorem is an error and not a verdict.
 func (t *typed[S]) prove(ctx context.Context, m spec.Model[S]) (*spec.Result, error) {

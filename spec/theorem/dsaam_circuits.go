@@ -2,6 +2,7 @@ package theorem
 
 import (
 	"container/heap"
+	"math/big"
 	"slices"
 
 	"github.com/taktsim/takt/spec"
@@ -15,6 +16,8 @@ type Circuit struct {
 	Flows, Nodes []int
 	// Time is the first such time, or MaxTicks if it is later than 2^61 ticks.
 	Time spec.Ticks
+	// LateTime is that time in ticks, if it is so late and is known. Otherwise it is nil.
+	LateTime *big.Int
 }
 
 // link is an instant flow on its way to one of its sinks.

@@ -2,6 +2,7 @@ package theorem
 
 import (
 	"cmp"
+	"math/big"
 	"slices"
 
 	"github.com/taktsim/takt/spec"
@@ -44,6 +45,27 @@ func (p *DSAAMProof) findCircuits() {
 		p.Circuits = append(p.Circuits, disjointCircuits(graph, part, work)...)
 	}
 	slices.SortStableFunc(p.Circuits, func(a, b Circuit) int { return cmp.Compare(a.Time, b.Time) })
+
+	work = newBudget()
+	for i, circuit := range p.Circuits {
+		if circuit.Time == spec.MaxTicks {
+			p.Circuits[i].LateTime = p.lateTime(circuit, work)
+		}
+	}
+}
+
+// lateTime returns the first time that the flows of a circuit share, however late. It returns nil if the
+// work runs out, or if a flow has gaps, since those are not followed so far.
+func (p *DSAAMProof) lateTime(circuit Circuit, work *budget) *big.Int {
+	times := allTimes()
+	for _, flow := range circuit.Flows {
+		if p.series[flow].hasGaps() || work.isSpent() {
+			return nil
+		}
+		// The flows of a circuit do share a time.
+		times, _ = times.intersect(p.series[flow], work)
+	}
+	return times.first
 }
 
 // disjointCircuits returns the circuit of a part, if it has one, and as many further ones as the

@@ -1,13 +1,11 @@
 package countup
 
 import (
-	"context"
 	"math/big"
 
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/internal/subject"
 	model "github.com/taktsim/takt/model/countup"
-	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/scenario"
 	"github.com/taktsim/takt/spec/setups"
 	"github.com/taktsim/takt/spec/theorem"
@@ -48,7 +46,7 @@ func defineOverflow(ranked *setups.Countup, times []*big.Int) (subject.Definitio
 	return subject.Definition[model.Clocks]{
 		Model:    m,
 		Summary:  describe(ranked),
-		Theory:   &subject.Theory{Prove: func(context.Context) (*spec.Result, error) { return proof.Result, nil }},
+		Theory:   subject.OverflowTheory(proof.Result.Findings),
 		Facts:    func() []report.Fact { return facts },
 		HangTime: func() *big.Int { return proof.Hang },
 		Advise: func(property string) []report.Advice {

@@ -2,6 +2,7 @@ package dsaam
 
 import (
 	"fmt"
+	"math/big"
 	"slices"
 	"strings"
 
@@ -15,8 +16,8 @@ import (
 type circuitJSON struct {
 	Flows []string `json:"flows"`
 	Nodes []string `json:"nodes"`
-	// Time is the first such time, unless that is beyond any clock.
-	Time *spec.Ticks `json:"time,omitempty"`
+	// Time is the first such time in ticks, if that is known.
+	Time *big.Int `json:"time,omitempty"`
 }
 
 // circuitFact lists the circuits that can hang.
@@ -31,8 +32,11 @@ func circuitFact(setup *setups.DSAAM, circuits []theorem.Circuit) report.Fact {
 		}
 		when := "after more than 2^61 ticks"
 		if circuit.Time < spec.MaxTicks {
-			value.Time = &circuit.Time
+			value.Time = big.NewInt(int64(circuit.Time))
 			when = "at " + setup.Time.Moment(circuit.Time)
+		} else if circuit.LateTime != nil {
+			value.Time = circuit.LateTime
+			when = "at " + report.Moment(setup.Time, circuit.LateTime)
 		}
 		lines = append(lines, fmt.Sprintf("the circuit of %s can first hang %s", listFirst(value.Flows), when))
 		values = append(values, value)

@@ -1,7 +1,6 @@
 package dsaam
 
 import (
-	"context"
 	"slices"
 	"strings"
 
@@ -55,7 +54,6 @@ func defineOverflow(ranked *setups.DSAAM, period spec.Ticks) (subject.Definition
 		return none, err
 	}
 
-	result := judgeBetween(best.Result, worst.Result)
 	m.Measures = nil
 	for i, p := range m.Properties {
 		m.Properties[i].Text = strings.TrimSuffix(p.Text, " (Theorem 1)")
@@ -64,7 +62,7 @@ func defineOverflow(ranked *setups.DSAAM, period spec.Ticks) (subject.Definition
 		Model:   m,
 		Summary: describe(ranked),
 		Notes:   []string{"the times need more than 64 bits, so no ages are given"},
-		Theory:  &subject.Theory{Prove: func(context.Context) (*spec.Result, error) { return result, nil }},
+		Theory:  subject.OverflowTheory(judgeBetween(best.Result, worst.Result)),
 		Facts: func() []report.Fact {
 			return []report.Fact{{Key: "strongly_connected", Value: worst.StronglyConnected}}
 		},
@@ -87,20 +85,20 @@ func withOnePeriod(setup *setups.DSAAM, period spec.Ticks) *setups.DSAAM {
 }
 
 // judgeBetween returns what holds even in the worst case, and what fails even in the best.
-func judgeBetween(best, worst *spec.Result) *spec.Result {
+func judgeBetween(best, worst *spec.Result) []spec.Finding {
 	decidable := []string{"rule-1", "rule-2", "rule-3", "rule-4", "deadlock-free", "progress"}
-	result := &spec.Result{}
+	var findings []spec.Finding
 	for _, finding := range worst.Findings {
 		if !slices.Contains(decidable, finding.Name) {
 			continue
 		}
 		if finding.Status == spec.Holds {
-			result.Findings = append(result.Findings, finding)
+			findings = append(findings, finding)
 		} else if certain := best.Finding(finding.Name); certain.Status == spec.Violated {
 			certain.Reason = "the flows of a circuit each wait for the one before, " +
 				"but no trace can hold this scenario's times"
-			result.Findings = append(result.Findings, *certain)
+			findings = append(findings, *certain)
 		}
 	}
-	return result
+	return findings
 }
