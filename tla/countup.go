@@ -4,6 +4,7 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/setups"
@@ -59,7 +60,7 @@ func Countup(setup *setups.Countup) (map[string]string, error) {
 			cores = append(cores, m)
 		}
 	}
-	in, err := newInstance(countupInvariants(setup), setup.Time, times)
+	in, err := newInstance(countupInvariants(setup), setup.Time, times, spreadOf(members))
 	if err != nil {
 		return nil, err
 	}
@@ -106,3 +107,15 @@ func defineFederates(in *instance, setup *setups.Countup, cores []setups.Member)
 }
 
 func memberName(m setups.Member) string { return quote(m.Name) }
+
+// spreadOf bounds the distance between two clocks of a tree. Each tier adds a delay and a step to it.
+func spreadOf(members []setups.Member) float64 {
+	behindRoot := make([]float64, len(members))
+	for i, m := range members {
+		behindRoot[i] = float64(m.Step) + float64(m.MaxDelay)
+		if i > 0 {
+			behindRoot[i] += behindRoot[m.Parent]
+		}
+	}
+	return slices.Max(behindRoot)
+}

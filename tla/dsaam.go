@@ -3,6 +3,8 @@ package tla
 import (
 	_ "embed"
 	"fmt"
+	"math"
+	"slices"
 	"strconv"
 
 	"github.com/taktsim/takt/spec"
@@ -32,13 +34,19 @@ func DSAAM(setup *setups.DSAAM) (map[string]string, error) {
 	}
 
 	var times []spec.Ticks
+	var spread float64
 	for _, flow := range setup.Flows {
 		times = append(times, flow.Start, flow.Lookahead)
 		times = append(times, flow.Periods...)
+		// A source leads its sink by a full buffer and the message that it is sending, and leads add up.
+		spread += float64(flow.Start) + float64(flow.Buffer+2)*float64(longestGap(flow))
 	}
-	in, err := newInstance(dsaamInvariants, setup.Time, times)
+	in, err := newInstance(dsaamInvariants, setup.Time, times, spread)
 	if err != nil {
 		return nil, err
+	}
+	if in.mayOverflow && surelyOverflows(setup, in.unit) {
+		return nil, errTooLarge
 	}
 
 	in.modules = []module{{name: "DSAAM", text: dsaamText}}
@@ -47,6 +55,29 @@ func DSAAM(setup *setups.DSAAM) (map[string]string, error) {
 	in.define("Quantum", in.time(setup.Quantum()))
 	defineParts(in, setup)
 	return in.files(), nil
+}
+
+func longestGap(flow setups.Flow) spec.Ticks {
+	if flow.Kind == setups.Event {
+		return flow.Lookahead
+	}
+	return slices.Max(flow.Periods)
+}
+
+// surelyOverflows reports whether some node that waits for no input, and has only one flow, can fill
+// that flow's buffer with more time than TLC's integers hold.
+func surelyOverflows(setup *setups.DSAAM, unit spec.Ticks) bool {
+	ports := make([]int, len(setup.Nodes))
+	for _, flow := range setup.Flows {
+		ports[flow.From]++
+		for _, sink := range flow.To {
+			ports[sink]++
+		}
+	}
+	return slices.ContainsFunc(setup.Flows, func(flow setups.Flow) bool {
+		lead := int64(flow.Buffer+1) * int64(longestGap(flow)/unit)
+		return ports[flow.From] == 1 && lead > math.MaxInt32
+	})
 }
 
 // defineFlows defines the set of flows, and a function from it for each of a flow's settings.

@@ -18,6 +18,9 @@ const maxNames = 1000
 // times. Should a sum overflow all the same, TLC itself reports it.
 const maxTime = math.MaxInt32 / 16
 
+var errTooLarge = errors.New(
+	"its times are too large for TLC's 32-bit integers, even when divided by their common factor")
+
 // module is a TLA+ module that is copied into an export as it stands.
 type module struct {
 	name string
@@ -50,33 +53,37 @@ type instance struct {
 	timebase spec.Timebase
 	// unit is how many ticks the model counts as 1.
 	unit spec.Ticks
+	// mayOverflow is true unless the clocks are known to stay within TLC's integers.
+	mayOverflow bool
 }
 
 // newInstance returns an instance without modules or constants, for a set-up that has these times.
-func newInstance(invariants []invariant, timebase spec.Timebase, times []spec.Ticks) (*instance, error) {
-	unit, err := chooseUnit(times)
+// Its clocks are never further apart than spread, which is a float since it may exceed any Ticks.
+func newInstance(invariants []invariant, base spec.Timebase, times []spec.Ticks, spread float64) (*instance, error) {
+	unit, err := chooseUnit(times, spread)
 	if err != nil {
 		return nil, err
 	}
-	return &instance{invariants: invariants, timebase: timebase, unit: unit}, nil
+	mayOverflow := spread/float64(unit) > math.MaxInt32
+	return &instance{invariants: invariants, timebase: base, unit: unit, mayOverflow: mayOverflow}, nil
 }
 
 // chooseUnit keeps the scenario's own numbers if they are small enough for TLC, and otherwise
 // divides them by their greatest common divisor.
-func chooseUnit(times []spec.Ticks) (spec.Ticks, error) {
+func chooseUnit(times []spec.Ticks, spread float64) (spec.Ticks, error) {
 	var divisor, largest spec.Ticks
 	for _, t := range times {
 		divisor = divisor.GCD(t)
 		largest = max(largest, t)
 	}
 
-	if largest <= maxTime {
+	if largest <= maxTime && spread <= math.MaxInt32 {
 		return 1, nil
 	}
 	if largest/divisor <= maxTime {
 		return divisor, nil
 	}
-	return 0, errors.New("its times are too large for TLC's 32-bit integers, even when divided by their common factor")
+	return 0, errTooLarge
 }
 
 // time returns one of the set-up's times as a TLA+ number.
@@ -109,6 +116,9 @@ func (in *instance) topModule() string {
 	text.WriteString("\\* A scenario, exported by takt. Run it with: java -cp tla2tools.jar tlc2.TLC MC\n")
 	if in.timebase.Tick != nil || in.unit != 1 {
 		fmt.Fprintf(&text, "\\* A time of 1 here is %s in the scenario.\n", in.timebase.Format(in.unit))
+	}
+	if in.mayOverflow {
+		text.WriteString("\\* If the clocks drift far apart, TLC stops with an overflow. That is no violation.\n")
 	}
 	fmt.Fprintf(&text, "EXTENDS %s, TLC\n\n", in.modules[0].name)
 
