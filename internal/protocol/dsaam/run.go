@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"sync"
 
 	"github.com/spf13/pflag"
@@ -70,22 +69,6 @@ func plan[P any, W workload[P]](setup *setups.DSAAM, newWorkload workloadMaker[W
 			},
 		},
 	}
-}
-
-// scaleOf estimates how many messages are emitted and consumed in a tick, if every flow is as fast as
-// it can be.
-func scaleOf(setup *setups.DSAAM) run.Scale {
-	var scale run.Scale
-	quantum := setup.Quantum()
-	for _, flow := range setup.Flows {
-		gaps := flow.Periods
-		if flow.Kind == setups.Event {
-			gaps = []spec.Ticks{max(flow.Lookahead, quantum)}
-		}
-		scale.LongestStep = max(scale.LongestStep, slices.Max(gaps), flow.Start)
-		scale.EventRate += float64(1+len(flow.To)) / float64(slices.Min(gaps))
-	}
-	return scale
 }
 
 // simulation is a system of actors in this process, as a [run.Simulation].
