@@ -56,7 +56,7 @@ func runTune(p *cli.Program, f *tuneFlags, path string) error {
 		return err
 	}
 	result.File = cli.InputName(path)
-	result.Notes = sc.Notes
+	result.AddNotes(sc)
 	result.Origin = sc.Origin
 	subject.Qualify(&result.Summary, sc.Origin)
 	return p.Conclude(result, result.Verdict, f.CommonFlags)

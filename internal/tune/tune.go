@@ -1,5 +1,4 @@
-// Package tune has what the protocols' tuners share: their result, how it is printed, and the
-// warning about rounded rates.
+// Package tune has what the protocols' tuners share: their result, and how it is printed.
 package tune
 
 import (
@@ -25,8 +24,6 @@ type Result struct {
 	Origin *scenario.Origin
 
 	warnings []string
-	// examined has the times that WarnIfRounded has looked at.
-	examined map[spec.Ticks]bool
 }
 
 // NewResult returns an inconclusive result with a set-up of a protocol, and no reasons yet.
@@ -36,8 +33,7 @@ func NewResult(protocol string, tuned setups.Setup) *Result {
 			Header: report.Header{Model: protocol, Time: tuned.Timebase()},
 			Fields: map[string]any{},
 		},
-		Setup:    tuned,
-		examined: map[spec.Ticks]bool{},
+		Setup: tuned,
 	}
 }
 
@@ -57,6 +53,18 @@ func (r *Result) Warnf(format string, args ...any) {
 	r.warnings = append(r.warnings, text)
 	r.Fields["warnings"] = r.warnings
 	r.Lines = append(r.Lines, "warning: "+text)
+}
+
+// AddNotes takes over the notes on a scenario. That on rounded rates becomes a warning for each, since
+// an exact rate may make the tuning needless.
+func (r *Result) AddNotes(sc *scenario.Scenario) {
+	r.Notes = sc.Notes
+	if len(sc.RateAdvice) > 0 {
+		r.Notes = sc.Notes[1:]
+	}
+	for _, advice := range sc.RateAdvice {
+		r.Warnf("%s", advice)
+	}
 }
 
 // WriteText writes a scenario file, with the reasons as its comments.

@@ -3,6 +3,8 @@ package scenario
 import (
 	"fmt"
 
+	"github.com/taktsim/takt/spec/internal/units"
+	"github.com/taktsim/takt/spec/internal/yamldoc"
 	"github.com/taktsim/takt/spec/setups"
 )
 
@@ -12,7 +14,7 @@ const hakoniwaAssets = 16
 // hakoniwaNotes says where a file asks for something that the real Hakoniwa cannot do as it is written,
 // or that takt has not been compared with.
 func hakoniwaNotes(setup *setups.Countup, times *timeTable) []string {
-	notes := roundingNotes(setup, times)
+	notes := times.roundingNotes(setup.Time, "Hakoniwa holds")
 	hasFederates := false
 	for core, members := range setup.Children() {
 		if len(members) > hakoniwaAssets {
@@ -31,20 +33,13 @@ func hakoniwaNotes(setup *setups.Countup, times *timeTable) []string {
 	return notes
 }
 
-// roundingNotes names the times that are no whole microseconds. One more or less can decide whether a
-// run hangs, and a program that divides integers gets the one less.
-func roundingNotes(setup *setups.Countup, times *timeTable) []string {
-	const mostNotes = 5
-	var notes []string
-	for _, w := range times.written {
-		if !w.isRounded {
-			continue
-		}
-		if len(notes) == mostNotes {
-			return append(notes, "more times are rounded likewise")
-		}
-		notes = append(notes, fmt.Sprintf("Hakoniwa holds whole microseconds, so %s %s on line %d counts as %s; "+
-			"if your code has another value, write that", w.key, w.text, w.node.Line(), setup.Time.Format(w.ticks())))
+// holdAsHakoniwa makes a table count in whole microseconds. n is the file's own resolution, which the
+// table has read, and which may only say the same.
+func holdAsHakoniwa(times *timeTable, n yamldoc.Node) error {
+	microsecond := units.Quantity{Value: units.Seconds("us"), Unit: "us"}
+	if own := times.heldIn; own != nil && (own.Bare || own.Value.Cmp(microsecond.Value) != 0) {
+		return n.Errorf("the resolution of Hakoniwa is 1us; remove resolution or implementation")
 	}
-	return notes
+	times.heldIn = &resolution{Quantity: microsecond, name: "microseconds", isTick: true}
+	return nil
 }

@@ -17,6 +17,7 @@ var countupSchema string
 var countupReader = reader{
 	protocol:          "countup",
 	read:              readCountup,
+	steps:             countupSteps,
 	schema:            countupSchema,
 	sections:          []string{"core", "assets", "federates"},
 	suggestedSections: []string{"core", "assets"},
@@ -27,8 +28,8 @@ var countupReader = reader{
 const noParent = -1
 
 func readCountup(root yamldoc.Node) (Setup, []string, error) {
-	top, err := root.Mapping("a countup scenario",
-		"protocol", "implementation", "guard", "advance", "report", "links", "jitter", "cpus", "core", "$schema")
+	top, err := root.Mapping("a countup scenario", "protocol", "implementation", "resolution",
+		"guard", "advance", "report", "links", "jitter", "cpus", "core", "$schema")
 	if err != nil {
 		return nil, nil, err
 	}
@@ -50,8 +51,8 @@ func readCountup(root yamldoc.Node) (Setup, []string, error) {
 	}
 
 	tree := treeReader{defaultJitter: jitter, named: map[string]yamldoc.Node{}, serials: map[string]int{}}
-	if setup.Implementation == setups.Hakoniwa {
-		tree.times.heldIn = "us"
+	if err := tree.readResolution(top.Get("resolution"), setup.Implementation); err != nil {
+		return nil, nil, err
 	}
 	if err := tree.readCore(top.Get("core"), "a core", noParent); err != nil {
 		return nil, nil, err
@@ -67,8 +68,19 @@ func readCountup(root yamldoc.Node) (Setup, []string, error) {
 	}
 	if setup.Implementation == setups.Hakoniwa {
 		notes = append(notes, hakoniwaNotes(setup, &tree.times)...)
+	} else {
+		notes = append(notes, tree.times.resolutionNotes(setup.Time)...)
 	}
 	return setup, notes, err
+}
+
+func countupSteps(setup Setup) (steps []namedStep, impliesResolution bool) {
+	tree := setup.(*setups.Countup)
+	steps = make([]namedStep, len(tree.Members))
+	for i, member := range tree.Members {
+		steps[i] = namedStep{key: "step", owner: member.Name, length: member.Step}
+	}
+	return steps, tree.Implementation == setups.Hakoniwa
 }
 
 // readCountupRules reads the keys that choose among the variants of the protocol.
@@ -163,6 +175,17 @@ type writtenMember struct {
 	maxDelay *writtenTime
 	interval *writtenTime
 	jitter   float64
+}
+
+// readResolution reads the key of that name, which an implementation may imply.
+func (t *treeReader) readResolution(n yamldoc.Node, implementation setups.Implementation) error {
+	if err := t.times.readResolution(n, "interval"); err != nil {
+		return err
+	}
+	if implementation == setups.Hakoniwa {
+		return holdAsHakoniwa(&t.times, n)
+	}
+	return nil
 }
 
 // readCore reads a core and all below it. Errors call it what.

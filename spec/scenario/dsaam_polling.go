@@ -69,7 +69,7 @@ func (r *flowReader) changeByPolling(written writtenFlow) string {
 
 // rateOf gives the rate of a period to four digits, in brackets. Bare ticks have none.
 func rateOf(base spec.Timebase, period spec.Ticks) string {
-	if base.Tick == nil {
+	if base.Unit == "" {
 		return ""
 	}
 	seconds := new(big.Rat).Mul(base.Tick, big.NewRat(int64(period), 1))

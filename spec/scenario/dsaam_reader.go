@@ -20,13 +20,15 @@ var dsaamSchema string
 var dsaamReader = reader{
 	protocol:          "dsaam",
 	read:              readDSAAM,
+	steps:             dsaamSteps,
 	schema:            dsaamSchema,
 	sections:          []string{"flows"},
 	suggestedSections: []string{"flows"},
 }
 
 func readDSAAM(root yamldoc.Node) (Setup, []string, error) {
-	top, err := root.Mapping("a dsaam scenario", "protocol", "buffer", "workload", "flows", "nodes", "$schema")
+	top, err := root.Mapping("a dsaam scenario",
+		"protocol", "resolution", "buffer", "workload", "flows", "nodes", "$schema")
 	if err != nil {
 		return nil, nil, err
 	}
@@ -40,6 +42,9 @@ func readDSAAM(root yamldoc.Node) (Setup, []string, error) {
 	}
 
 	flows := flowReader{setup: setup, defaultBuffer: buffer, nodeNamed: map[string]int{}}
+	if err := flows.times.readResolution(top.Get("resolution"), "cost", "max_age"); err != nil {
+		return nil, nil, err
+	}
 	if err := readEach(top, "flows", flows.readFlow); err != nil {
 		return nil, nil, err
 	}
@@ -59,8 +64,23 @@ func readDSAAM(root yamldoc.Node) (Setup, []string, error) {
 		isSource[flow.From] = true
 	}
 	notes := typoNotes(setup.Nodes, func(node int) bool { return isSource[node] })
+	notes = append(notes, flows.times.resolutionNotes(setup.Time)...)
 	notes = append(notes, flows.times.floatNotes()...)
 	return setup, append(notes, flows.pollingNotes()...), err
+}
+
+// dsaamSteps leaves out the periods of a flow that is polled. Those are multiples of what it is polled by.
+func dsaamSteps(setup Setup) (steps []namedStep, impliesResolution bool) {
+	for _, flow := range setup.(*setups.DSAAM).Flows {
+		if flow.PolledEvery != 0 {
+			steps = append(steps, namedStep{key: "polled_every", owner: flow.Name, length: flow.PolledEvery})
+			continue
+		}
+		for _, period := range flow.Periods {
+			steps = append(steps, namedStep{key: "period", owner: flow.Name, length: period})
+		}
+	}
+	return steps, false
 }
 
 func readBuffer(m yamldoc.Mapping, ifAbsent int) (int, error) {

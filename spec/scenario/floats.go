@@ -93,7 +93,7 @@ func (f pastedFloat) String() string {
 // rounded away and needs no note.
 func (t *timeTable) floatNotes() []string {
 	const mostNotes = 5
-	if t.heldIn != "" {
+	if t.heldIn != nil {
 		return nil
 	}
 	var notes []string
@@ -108,7 +108,7 @@ func (t *timeTable) floatNotes() []string {
 
 // coarserTickHint ends an error about too fine a tick with the ways to a coarser one.
 func (t *timeTable) coarserTickHint() string {
-	if t.heldIn != "" {
+	if t.heldIn != nil {
 		return ""
 	}
 	hint := ""

@@ -35,7 +35,7 @@ func (e *OverflowError) Unwrap() error { return e.cause }
 func (t *timeTable) orOverflow(reason error, build func(spec.Timebase) error) error {
 	base, err := t.timebase()
 	// Without a derived tick, it is the file's own numbers that are too large.
-	if err != nil || base.Tick == nil || t.heldIn != "" {
+	if err != nil || base.Tick == nil || t.heldIn != nil {
 		return reason
 	}
 

@@ -21,9 +21,12 @@ var pdesReader = reader{
 func readPDES(root yamldoc.Node) (Setup, []string, error) {
 	p := &setups.PDES{Kernel: setups.Conservative}
 	f := newForm(root)
-	top := f.open(root, "a pdes scenario", p,
-		"protocol", "until", "kernel", "relay", "phold", "banyan", "mm1", "statistics", "placement", "$schema")
+	top := f.open(root, "a pdes scenario", p, "protocol", "resolution",
+		"until", "kernel", "relay", "phold", "banyan", "mm1", "statistics", "placement", "$schema")
 	top.require("until")
+	if n, ok := top.lookUp("resolution"); ok {
+		f.keepFirst(f.times.readResolution(n, "until", "mean", "service", "warmup", "interval", "after"))
+	}
 
 	readChoice(top, "kernel", &p.Kernel, setups.Sequential, setups.Conservative, setups.Optimistic)
 	top.readTime("until", &p.Until)
@@ -38,7 +41,7 @@ func readPDES(root yamldoc.Node) (Setup, []string, error) {
 	if err := f.validate(p); err != nil {
 		return nil, nil, err
 	}
-	return p, pdesNotes(p), nil
+	return p, append(pdesNotes(p), f.times.resolutionNotes(p.Time)...), nil
 }
 
 func pdesNotes(p *setups.PDES) []string {

@@ -26,6 +26,9 @@ type Scenario struct {
 	Source string
 	// Notes are things that the user should know, but that are no errors.
 	Notes []string
+	// RateAdvice has a sentence for each step that looks like a common rate, rounded, if the file could
+	// have the exact rate instead. If there are any, the first of the Notes sums them up.
+	RateAdvice []string
 	// Origin is nil unless the scenario was made from another tool's files.
 	Origin *Origin
 }
@@ -40,6 +43,8 @@ type reader struct {
 	// read turns a document into a well-formed set-up, with notes on it for the user. With an
 	// [*OverflowError] it returns both as well.
 	read func(root yamldoc.Node) (setup Setup, notes []string, err error)
+	// steps lists the times by which a set-up's simulators advance. It is nil if they have none.
+	steps func(Setup) (steps []namedStep, impliesResolution bool)
 	// schema is a JSON object of definitions for [Schema]. The one that is named after the
 	// protocol describes a whole file.
 	schema string
@@ -105,7 +110,30 @@ func ReadWith(file string, r io.Reader, settings []Setting) (*Scenario, error) {
 		overflow.Ranked = sc
 		return nil, overflow
 	}
+	reader.noteRoundedRates(root, sc)
 	return sc, nil
+}
+
+// noteRoundedRates advises an exact rate only where one can be written: not in another tool's files,
+// and not with a resolution, which would round it again.
+func (r reader) noteRoundedRates(root yamldoc.Node, sc *Scenario) {
+	if r.steps == nil {
+		return
+	}
+	steps, impliesResolution := r.steps(sc.Setup)
+	rates := findRoundedRates(sc.Setup.Timebase(), steps)
+	if len(rates) == 0 {
+		return
+	}
+
+	top, _ := root.Peek("a scenario", "resolution") // The reader has accepted the mapping.
+	mayBeExact := sc.Origin == nil && !impliesResolution && !top.Has("resolution")
+	sc.Notes = slices.Insert(sc.Notes, 0, rateNote(rates, mayBeExact))
+	if mayBeExact {
+		for _, rate := range rates {
+			sc.RateAdvice = append(sc.RateAdvice, rate.describe(true))
+		}
+	}
 }
 
 // readerFor returns the reader of the protocol that a document names.

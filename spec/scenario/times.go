@@ -24,12 +24,17 @@ const maxTickBits = 192
 type timeTable struct {
 	// written has each distinct text once, in the order of reading.
 	written []*writtenTime
-	byText  map[string]*writtenTime
+	byText  map[timeText]*writtenTime
 	// firstNonZero decides whether the file counts in bare ticks or in units. A zero fits both.
 	firstNonZero *writtenTime
-	// heldIn, unless it is empty, is the unit in which the real simulators hold time. It is then the
-	// tick: bare numbers count it, and every time is rounded to the nearest whole one.
-	heldIn string
+	// heldIn is nil unless the real simulators hold time in whole units.
+	heldIn *resolution
+}
+
+// timeText identifies a time. The same text has another value where the resolution rounds it.
+type timeText struct {
+	text   string
+	isHeld bool
 }
 
 // writtenTime is a time as the file has it, at the first place where it does.
@@ -87,7 +92,7 @@ func (t *timeTable) read(n yamldoc.Node, key string) (*writtenTime, error) {
 	if err != nil {
 		return nil, err
 	}
-	if w, seen := t.byText[text]; seen {
+	if w, seen := t.byText[timeText{text, t.heldIn.holds(key)}]; seen {
 		return w, nil
 	}
 
@@ -108,9 +113,9 @@ func (t *timeTable) read(n yamldoc.Node, key string) (*writtenTime, error) {
 
 func (t *timeTable) add(w *writtenTime) {
 	if t.byText == nil {
-		t.byText = map[string]*writtenTime{}
+		t.byText = map[timeText]*writtenTime{}
 	}
-	t.byText[w.text] = w
+	t.byText[timeText{w.text, t.heldIn.holds(w.key)}] = w
 	t.written = append(t.written, w)
 	if t.firstNonZero == nil && w.Value.Sign() != 0 {
 		t.firstNonZero = w
@@ -119,6 +124,9 @@ func (t *timeTable) add(w *writtenTime) {
 
 // resolve derives the tick, and gives each time its value in ticks.
 func (t *timeTable) resolve() (spec.Timebase, error) {
+	if err := t.applyResolution(); err != nil {
+		return spec.Timebase{}, err
+	}
 	base, err := t.timebase()
 	if err != nil {
 		return spec.Timebase{}, err
@@ -127,31 +135,28 @@ func (t *timeTable) resolve() (spec.Timebase, error) {
 	value := new(big.Rat)
 	for _, w := range t.written {
 		value.Set(w.Value)
-		if base.Tick != nil && (!w.Bare || t.heldIn == "") {
+		if base.Tick != nil {
 			value.Quo(value, base.Tick)
 		}
-		// A derived tick divides every time, so only one that is given can leave a fraction.
-		w.isRounded = !value.IsInt()
-		ticks := nearestWhole(value)
+		ticks := value.Num() // The tick divides every time.
 		if !ticks.IsInt64() || spec.Ticks(ticks.Int64()) > wellformed.MaxDuration {
 			return spec.Timebase{}, t.tooLarge(w, base)
-		}
-		if w.isRounded && ticks.Sign() == 0 {
-			return spec.Timebase{}, w.node.Errorf("%s %s rounds to 0, since time is held in whole %s",
-				w.key, w.text, t.heldIn)
 		}
 		w.resolved = spec.Ticks(ticks.Int64())
 	}
 	return base, nil
 }
 
-// nearestWhole rounds a number that is not negative. A half goes up.
-func nearestWhole(x *big.Rat) *big.Int {
-	if x.IsInt() {
-		return x.Num()
+func (t *timeTable) applyResolution() error {
+	if t.heldIn == nil {
+		return nil
 	}
-	shifted := new(big.Rat).Add(x, big.NewRat(1, 2))
-	return new(big.Int).Quo(shifted.Num(), shifted.Denom())
+	for _, w := range t.written {
+		if err := t.heldIn.apply(w); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (t *timeTable) tooLarge(w *writtenTime, base spec.Timebase) error {
@@ -166,7 +171,7 @@ func (t *timeTable) tooLarge(w *writtenTime, base spec.Timebase) error {
 // timebase finds the largest tick that divides every time and the finest unit in use. The unit is
 // included so that a file of whole microseconds counts in microseconds. The unit of bare numbers is 1.
 func (t *timeTable) timebase() (spec.Timebase, error) {
-	if t.heldIn != "" {
+	if t.heldIn != nil && t.heldIn.isTick {
 		return t.heldTimebase(), nil
 	}
 	if t.firstNonZero == nil {
@@ -176,9 +181,12 @@ func (t *timeTable) timebase() (spec.Timebase, error) {
 	base := spec.Timebase{Tick: new(big.Rat)}
 	if t.firstNonZero.Bare {
 		base.Tick.SetInt64(1)
+	} else if t.heldIn != nil {
+		base.Unit = t.heldIn.Unit
+		base.Tick.Set(units.Seconds(base.Unit))
 	}
 	for _, w := range t.written {
-		if w.hasFinerUnitThan(base.Unit) {
+		if w.hasFinerUnitThan(base.Unit) && !t.heldIn.holds(w.key) {
 			base.Unit = w.Unit
 			units.Refine(base.Tick, units.Seconds(w.Unit))
 		}
@@ -202,17 +210,17 @@ func (t *timeTable) timebase() (spec.Timebase, error) {
 // heldTimebase counts in the unit in which times are held. It shows times in that unit too, unless the
 // file writes all of them in longer ones.
 func (t *timeTable) heldTimebase() spec.Timebase {
-	held := spec.Timebase{Tick: new(big.Rat).Set(units.Seconds(t.heldIn)), Unit: t.heldIn}
+	held := spec.Timebase{Tick: new(big.Rat).Set(t.heldIn.Value), Unit: t.heldIn.Unit}
 	finest := ""
 	for _, w := range t.written {
-		if w.Unit == "" || w.hasFinerUnitThan(t.heldIn) {
+		if w.Unit == "" || w.hasFinerUnitThan(held.Unit) {
 			return held
 		}
 		if w.hasFinerUnitThan(finest) {
 			finest = w.Unit
 		}
 	}
-	return spec.Timebase{Tick: held.Tick, Unit: cmp.Or(finest, t.heldIn)}
+	return spec.Timebase{Tick: held.Tick, Unit: cmp.Or(finest, held.Unit)}
 }
 
 // hasFinerUnitThan reports whether w is written in a unit that is shorter than the given one, if

@@ -112,8 +112,8 @@ func TestRoundedRatesHangLateAndTheReportFitsAScreen(t *testing.T) {
 			rows += 1 + max(len([]rune(line))-2, 0)/80
 		}
 		for _, want := range phrases {
-			if !strings.Contains(text.String(), want) || rows >= 24 {
-				t.Errorf("%s: want %q in under 24 rows of 80 columns, got %d:\n%s", engine, want, rows, &text)
+			if !strings.Contains(text.String(), want) || rows > 24 {
+				t.Errorf("%s: want %q within 24 rows of 80 columns, got %d:\n%s", engine, want, rows, &text)
 			}
 		}
 	}

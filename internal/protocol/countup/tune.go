@@ -46,11 +46,6 @@ func tuneTree(ctx context.Context, setup *setups.Countup, skew spec.Ticks) (*tun
 	r.Table = delayTable(setup, tuned)
 	if setup.Implementation == setups.Hakoniwa {
 		listHakoniwaSettings(r, setup, tuned)
-	} else {
-		// Hakoniwa cannot hold an exact rate, so this advice is of no use there.
-		for _, m := range setup.Members {
-			r.WarnIfRounded(m.Name, "step", m.Step)
-		}
 	}
 	if !areLeast {
 		r.Warnf("these delays are enough, but less may do")

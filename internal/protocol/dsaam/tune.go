@@ -34,11 +34,6 @@ func (Protocol) Tune(ctx context.Context, setup setups.Setup, seed uint64) (*tun
 	system := setup.(*setups.DSAAM)
 	tuned := clone(system)
 	r := tune.NewResult(protocolName, tuned)
-	for _, flow := range system.Flows {
-		for _, period := range flow.Periods {
-			r.WarnIfRounded(flow.Name, "period", period)
-		}
-	}
 
 	proof, err := theorem.DSAAM(system)
 	if err != nil {
