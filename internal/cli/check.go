@@ -57,6 +57,10 @@ func (p *Program) checkCommand() *cobra.Command {
 	}
 	cmd.Example = example + "\n" + example + " --engine exhaustive --trace trace.json"
 	f.addTo(cmd)
+	if p.Source.ReadsScenarios {
+		cmd.Flags().StringVar(&f.request.MaxAge, "max-age", "",
+			"check the property fresh: no simulator reads data older than this `time`")
+	}
 	p.Source.addSettingsTo(cmd)
 	f.read = func(path string) (*scenario.Scenario, error) { return ReadInput(p, path, scenario.Read) }
 	if p.Source.DefineCheckInput != nil {
@@ -98,6 +102,8 @@ func (f *checkFlags) complete(cmd *cobra.Command) error {
 		return errors.New("--workers, --walks and --depth cannot be negative")
 	case opts.Depth > deepestWalk:
 		return fmt.Errorf("--depth is above the limit of %d", deepestWalk)
+	case cmd.Flags().Changed("max-age") && f.request.MaxAge == "":
+		return errors.New("--max-age needs a time, such as 50ms")
 	case shapesWalks && f.request.Engine != "random":
 		return errors.New("--walks and --depth need --engine random")
 	}

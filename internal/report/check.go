@@ -28,6 +28,8 @@ type Check struct {
 type Fact struct {
 	// Lines state the fact in the text.
 	Lines []string
+	// MostLines is how many of them are shown unless all are asked for. Zero stands for a few.
+	MostLines int
 	// Key and Value state it as a field of the JSON.
 	Key   string
 	Value any
@@ -118,9 +120,9 @@ func (c *Check) writeReadings(p *printer) {
 }
 
 func (c *Check) writeFacts(p *printer) {
-	const mostLines = 5
+	const fewLines = 5
 	for _, fact := range c.Facts {
-		shown := p.shown(len(fact.Lines), mostLines)
+		shown := p.shown(len(fact.Lines), cmp.Or(fact.MostLines, fewLines))
 		for _, line := range fact.Lines[:shown] {
 			p.line("  %s", line)
 		}

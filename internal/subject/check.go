@@ -13,7 +13,11 @@ import (
 )
 
 func (t *typed[S]) Check(ctx context.Context, req Request) (*report.Check, error) {
-	m, err := t.selectProperties(req)
+	fresh, err := t.freshness(req)
+	if err != nil {
+		return nil, err
+	}
+	m, err := t.selectProperties(req, fresh != nil)
 	if err != nil {
 		return nil, err
 	}
@@ -45,6 +49,9 @@ func (t *typed[S]) Check(ctx context.Context, req Request) (*report.Check, error
 		}
 		c.Claims = append(c.Claims, claim)
 	}
+	if fresh != nil && (req.MaxAge != "" || req.isAbout(Fresh)) {
+		fresh.addTo(c)
+	}
 	return c, nil
 }
 
@@ -57,21 +64,28 @@ func (t *typed[S]) untracedHangTime(kind spec.Kind, violation spec.Finding) *big
 	return t.HangTime()
 }
 
+// isAbout reports whether a property is to be checked.
+func (r Request) isAbout(property string) bool {
+	return len(r.Only) == 0 || slices.Contains(r.Only, property) || slices.Contains(r.Require, property)
+}
+
 // selectProperties returns the model with only the properties that the request is about.
-func (t *typed[S]) selectProperties(req Request) (spec.Model[S], error) {
+func (t *typed[S]) selectProperties(req Request, hasFresh bool) (spec.Model[S], error) {
 	asked := slices.Concat(req.Only, req.Require)
 	m := t.Model
 	m.Properties = nil
 	var known []string
 	for _, p := range t.Model.Properties {
 		known = append(known, p.Name)
-		isAsked := slices.Contains(asked, p.Name)
-		if isAsked {
+		if slices.Contains(asked, p.Name) {
 			p.Advisory = false
 		}
-		if isAsked || len(req.Only) == 0 {
+		if req.isAbout(p.Name) {
 			m.Properties = append(m.Properties, p)
 		}
+	}
+	if hasFresh {
+		known = append(known, Fresh)
 	}
 	for _, name := range asked {
 		if !slices.Contains(known, name) {

@@ -16,6 +16,10 @@ var Engines = []string{"auto", "proof", "reduced", "exhaustive", "random"}
 func (t *typed[S]) decide(
 	ctx context.Context, engine string, m spec.Model[S], opts check.Options,
 ) (*spec.Result, error) {
+	// A request may be only about a property that is not the model's. There is then nothing to search for.
+	if isEmpty(m) && !isEmpty(t.Model) && slices.Contains(Engines, engine) {
+		return &spec.Result{Engine: "proof"}, nil
+	}
 	switch engine {
 	case "auto":
 		return t.auto(ctx, m, opts)

@@ -38,6 +38,9 @@ func (i imported) Check(ctx context.Context, req Request) (*report.Check, error)
 	wasLimited := len(req.Only) > 0
 	req.Only = slices.DeleteFunc(slices.Clone(req.Only), isOfOrigin)
 	req.Require = slices.DeleteFunc(slices.Clone(req.Require), isOfOrigin)
+	if req.MaxAge != "" {
+		req.Require = append(req.Require, Fresh)
+	}
 	if wasLimited && len(req.Only) == 0 && len(req.Require) == 0 {
 		return CheckOrigin(i.header, i.origin), nil
 	}
@@ -124,14 +127,7 @@ func addOrigin(c *report.Check, origin *scenario.Origin) {
 	}
 	c.Facts = append(c.Facts, listFact("unmodelled", "not modelled: ", origin.Unmodelled))
 	addFinding(c, spec.Finding{Name: modelled}, "all that could change the verdict is in the model")
-	if c.Result.Verdict() == spec.Violated {
-		return
-	}
-	open := notAllModelled
-	if c.Result.Incomplete != "" {
-		open = c.Result.Incomplete + "; " + open
-	}
-	c.Result.Incomplete = open
+	leaveOpen(c, notAllModelled)
 }
 
 func addFinding(c *report.Check, f spec.Finding, text string) {

@@ -34,6 +34,8 @@ type Request struct {
 	// Only limits the check to these properties. Those in Only or Require count even if they are advisory.
 	Only    []string
 	Require []string
+	// MaxAge, unless it is empty, is a time that bounds the age of all data, as the user typed it.
+	MaxAge string
 	// Full keeps traces from being folded.
 	Full    bool
 	Options check.Options
@@ -57,6 +59,9 @@ type Definition[S any] struct {
 	Advise func(property string) []report.Advice
 	// HangTime returns the time in ticks of a hang that no trace can hold, or nil if that is not known.
 	HangTime func() *big.Int
+	// Fresh decides the property [Fresh], given the request's MaxAge. It returns nil if neither that nor the
+	// set-up bounds an age. It is nil itself if the model has no ages.
+	Fresh func(maxAge string) (*Freshness, error)
 }
 
 // Theory connects a model with its closed forms.

@@ -14,6 +14,7 @@ package dsaam
 // longest period as the limit. Every run then stays within the two ages, and some run reaches each.
 
 import (
+	"math/big"
 	"slices"
 
 	"github.com/taktsim/takt/spec"
@@ -37,6 +38,15 @@ func cadenceOf(start spec.Ticks, periods ...spec.Ticks) cadence {
 	return c
 }
 
+// denseFrom returns a time from which on the series has no gaps: every start plus a multiple of the unit
+// is in it. This is Schur's bound, which is the start itself for a single period.
+func (c cadence) denseFrom() *big.Int {
+	gaps := new(big.Int).Mul(bigTicks(c.shortest-c.unit), bigTicks(c.longest/c.unit-1))
+	return gaps.Add(gaps, bigTicks(c.start))
+}
+
+func bigTicks(t spec.Ticks) *big.Int { return big.NewInt(int64(t)) }
+
 // reading is a series of times at which a node reads its inputs.
 type reading struct {
 	cadence
@@ -52,6 +62,29 @@ func (r reading) ages(flow cadence) (least, greatest spec.Ticks) {
 		least = spacing
 	}
 	return least, least + flow.longest - spacing
+}
+
+// stalestRead returns a time at which r gets a message of a flow at the greatest age, and the timestamp
+// of that message. With single periods it is the first such time. It may be beyond any clock.
+func (r reading) stalestRead(flow cadence) (time, stamp *big.Int) {
+	_, age := r.ages(flow)
+	spacing := flow.unit.GCD(r.unit)
+	classes := bigTicks(r.unit / spacing)
+
+	// Solve flow.start + n*flow.unit + age = r.start, modulo r.unit.
+	n := new(big.Int).ModInverse(bigTicks(flow.unit/spacing), classes)
+	n.Mul(n, bigTicks((r.start-flow.start-age)/spacing))
+	stamp = n.Mul(n, bigTicks(flow.unit))
+	stamp.Add(stamp, bigTicks(flow.start))
+
+	// The solutions repeat. Take the first at which both series are under way.
+	earliest := new(big.Int).Sub(r.denseFrom(), bigTicks(age))
+	if dense := flow.denseFrom(); dense.Cmp(earliest) > 0 {
+		earliest = dense
+	}
+	cycle := new(big.Int).Mul(classes, bigTicks(flow.unit))
+	stamp.Sub(stamp, earliest).Mod(stamp, cycle).Add(stamp, earliest)
+	return new(big.Int).Add(stamp, bigTicks(age)), stamp
 }
 
 // readingsOf returns the distinct readings of each node. Unless the set-up says otherwise, a node reads
@@ -83,6 +116,8 @@ func readingsOf(setup *setups.DSAAM) [][]reading {
 // connection is the way of a flow to one of its sinks.
 type connection struct {
 	flow, sink int
+	// cadence is the flow's. That of an event flow is zero.
+	cadence cadence
 	// unknown says why the connection has no ages. If it is empty, it has.
 	unknown         string
 	least, greatest spec.Ticks
@@ -103,16 +138,20 @@ func connectionsOf(setup *setups.DSAAM) []connection {
 	readings := readingsOf(setup)
 	var connections []connection
 	for f, flow := range setup.Flows {
+		var sent cadence
+		if flow.Kind != setups.Event {
+			sent = cadenceOf(flow.Start, flow.Periods...)
+		}
 		for _, sink := range flow.To {
-			c := connection{flow: f, sink: sink}
+			c := connection{flow: f, sink: sink, cadence: sent}
 			switch {
 			case flow.Kind == setups.Event:
 				c.unknown = "events come at any time or never"
 			case len(readings[sink]) > max(fewReadings, workLeft):
-				c.unknown = "its sink has too many different outputs; give that a step under nodes"
+				c.unknown = "the sink has too many different outputs, and no step under nodes"
 			default:
 				workLeft -= len(readings[sink])
-				c.findAges(cadenceOf(flow.Start, flow.Periods...), readings[sink])
+				c.findAges(readings[sink])
 			}
 			connections = append(connections, c)
 		}
@@ -120,10 +159,10 @@ func connectionsOf(setup *setups.DSAAM) []connection {
 	return connections
 }
 
-func (c *connection) findAges(flow cadence, readings []reading) {
+func (c *connection) findAges(readings []reading) {
 	c.onArrival = len(readings) == 0
 	for i, r := range readings {
-		least, greatest := r.ages(flow)
+		least, greatest := r.ages(c.cadence)
 		if i == 0 || least < c.least {
 			c.least = least
 		}

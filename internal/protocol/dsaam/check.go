@@ -5,6 +5,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/taktsim/takt/internal/foreign"
 	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/internal/subject"
@@ -17,10 +18,13 @@ import (
 
 // Open implements [protocol.Protocol].
 func (Protocol) Open(sc *scenario.Scenario) (subject.Subject, error) {
-	return subject.OfScenario(sc, define)
+	return subject.OfScenario(sc, func(setup *setups.DSAAM) (subject.Definition[model.State], error) {
+		return define(setup, toolOf(sc))
+	})
 }
 
-func define(setup *setups.DSAAM) (subject.Definition[model.State], error) {
+// define takes the tool whose files the set-up was made from, or nil.
+func define(setup *setups.DSAAM, tool foreign.Tool) (subject.Definition[model.State], error) {
 	m, err := model.New(setup)
 	if err != nil {
 		return subject.Definition[model.State]{}, err
@@ -37,10 +41,11 @@ func define(setup *setups.DSAAM) (subject.Definition[model.State], error) {
 			m.Properties[i].Text = strings.TrimSuffix(p.Text, " (Theorem 1)")
 		}
 	}
+	ages := newAges(setup, proof)
 	return subject.Definition[model.State]{
 		Model:   m,
 		Summary: describe(setup),
-		Notes:   notes,
+		Notes:   append(notes, ages.notes()...),
 		Theory: &subject.Theory{
 			Prove:    func(ctx context.Context) (*spec.Result, error) { return addTraces(ctx, setup, m, proof) },
 			Confirm:  func(t *spec.Trace) spec.Status { return confirmSchedule(setup, proof, t) },
@@ -49,14 +54,15 @@ func define(setup *setups.DSAAM) (subject.Definition[model.State], error) {
 		Picture: picture(setup, len(m.Vars)),
 		Facts: func() []report.Fact {
 			connected := report.Fact{Key: "strongly_connected", Value: proof.StronglyConnected}
-			return []report.Fact{circuitFact(setup, proof.Circuits), connected, connectionFact(setup, proof)}
+			return []report.Fact{circuitFact(setup, proof.Circuits), connected, ages.fact()}
 		},
 		Advise: func(property string) []report.Advice {
 			if property != "progress" && property != "deadlock-free" {
 				return nil
 			}
-			return breakCircuits(setup, proof.Circuits)
+			return curesForHang(tool, setup, property, breakCircuits(setup, proof.Circuits))
 		},
+		Fresh: func(maxAge string) (*subject.Freshness, error) { return ages.decideFresh(maxAge, tool) },
 	}, nil
 }
 
