@@ -16,7 +16,6 @@ import (
 	"github.com/taktsim/takt/internal/cli"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
-	"github.com/taktsim/takt/spec/scenario"
 )
 
 const fuzzHelp = `Test an implementation against the model, on generated set-ups and schedules.
@@ -86,7 +85,7 @@ func (f *fuzzFlags) campaign(p *cli.Program) (fuzz.Config, error) {
 		ReplyTimeout:   cfg.ReplyTimeout,
 	}
 	if f.scenario != "" {
-		sc, err := cli.ReadInput(p, f.scenario, scenario.Read)
+		sc, err := readScenario(p, f.scenario)
 		if err != nil {
 			return cfg, err
 		}

@@ -112,6 +112,9 @@ func defineCheckInput(p *cli.Program, cmd *cobra.Command) cli.ScenarioReader {
 			}
 			return cli.ReadInput(p, path, scenario.Read)
 		}
+		if err := spareToolsFiles(cmd); err != nil {
+			return nil, err
+		}
 		text, err := f.importPaths([]string{path})
 		if err != nil {
 			return nil, err
@@ -130,6 +133,18 @@ func parseStep(text string) (*big.Rat, error) {
 		return nil, fmt.Errorf("%s is no step: it must be greater than zero", text)
 	}
 	return seconds, nil
+}
+
+// spareToolsFiles refuses an output of check that would replace another tool's file. A folder or a runner
+// file leads to inputs that the command line does not name.
+func spareToolsFiles(cmd *cobra.Command) error {
+	for _, flag := range []string{"trace", "itf", "html"} {
+		path := cmd.Flag(flag).Value.String()
+		if tool := tools.Of(path); tool != nil {
+			return fmt.Errorf("cannot write %s: it is a file of %s", path, tool.Name())
+		}
+	}
+	return nil
 }
 
 func isFolder(path string) bool {

@@ -10,7 +10,6 @@ import (
 	"github.com/taktsim/takt/internal/cli"
 	"github.com/taktsim/takt/internal/foreign/hakoniwa"
 	"github.com/taktsim/takt/internal/watch"
-	"github.com/taktsim/takt/spec/scenario"
 )
 
 const watchHelp = `Watch a running Hakoniwa: its clocks, its speed, and who waits for whom.
@@ -109,7 +108,7 @@ func (f *watchFlags) readScenario(p *cli.Program, args []string) ([]string, erro
 	if f.scenario == "-" && len(args) > 0 && args[0] == "-" {
 		return nil, errors.New("only one file can come from standard input")
 	}
-	sc, err := cli.ReadInput(p, f.scenario, scenario.Read)
+	sc, err := readScenario(p, f.scenario)
 	if err != nil {
 		return nil, err
 	}
