@@ -9,11 +9,12 @@ import (
 	"github.com/taktsim/takt/internal/foreign"
 	"github.com/taktsim/takt/internal/foreign/hakoniwa"
 	"github.com/taktsim/takt/internal/foreign/helics"
+	"github.com/taktsim/takt/internal/foreign/osp"
 	"github.com/taktsim/takt/spec"
 )
 
 // all is in the order in which the tools are asked whether a file is theirs.
-var all = []foreign.Tool{helics.Tool{}, hakoniwa.Tool{}}
+var all = []foreign.Tool{osp.Tool{}, helics.Tool{}, hakoniwa.Tool{}}
 
 // Names returns the names of all tools.
 func Names() []string {
