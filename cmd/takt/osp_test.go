@@ -66,7 +66,7 @@ func TestOSPAgesAreThoseOfTheRealLibcosim(t *testing.T) {
 			t.Fatalf("%s: exit %d, %v:\n%s", line, status, err, output)
 		}
 
-		tick := must.Get(parseSeconds(got.Tick))
+		tick := must.Get(spec.ParseSeconds(got.Tick))
 		is := func(ticks *spec.Ticks, seconds string) bool {
 			want, _ := new(big.Rat).SetString(seconds)
 			return ticks != nil && want.Cmp(new(big.Rat).Mul(tick, big.NewRat(int64(*ticks), 1))) == 0
