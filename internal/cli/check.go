@@ -166,6 +166,9 @@ func (p *Program) checkOverflow(f *checkFlags, file string, overflow *scenario.O
 	if f.request.Engine != "auto" && f.request.Engine != "proof" {
 		return overflow
 	}
+	if f.request.MaxAge != "" {
+		return fmt.Errorf("--max-age needs times that fit into 64 bits: %w", overflow.Unwrap())
+	}
 	s, err := p.Source.OpenOverflow(overflow)
 	if err != nil {
 		return err
@@ -186,7 +189,9 @@ func (p *Program) concludeUntraced(f *checkFlags, result *report.Check) error {
 	if err := p.Conclude(result, result.Result.Verdict(), f.CommonFlags); err != nil {
 		return err
 	}
-	drawNothing := func(*spec.Trace) (*page.Story, error) { return page.NewStory([]string{result.Model}, nil), nil }
+	var drawNothing report.Illustrator = func(*spec.Trace) (*page.Story, error) {
+		return page.NewStory([]string{result.Model}, nil), nil
+	}
 	return errors.Join(
 		p.saveTrace(f.trace, nil, nil),
 		p.saveTrace(f.itf, nil, nil),

@@ -3,6 +3,7 @@ package scenario
 import (
 	"fmt"
 	"math/big"
+	"strings"
 )
 
 // A program that prints a float gives about 17 digits, of which the last are noise: 0.016666666666666677
@@ -111,9 +112,7 @@ func (t *timeTable) coarserTickHint() string {
 	if t.heldIn != nil {
 		return ""
 	}
-	hint := ""
-	for _, note := range t.floatNotes() {
-		hint += "\n  " + note
-	}
-	return hint + "\n  to round every time, set resolution to the unit that the simulators hold time in, such as ns"
+	const round = "to round every time, set resolution to the unit that the simulators hold time in, such as ns"
+	lines := append(t.floatNotes(), round)
+	return "\n  " + strings.Join(lines, "\n  ")
 }

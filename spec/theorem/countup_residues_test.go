@@ -18,6 +18,15 @@ func leastResidueInTicks(a, b, m, n ticks) ticks {
 	return leastResidue(fromTicks(a), fromTicks(b), fromTicks(m), fromTicks(n)).capped()
 }
 
+// walkToWindow is firstInWindow by brute force. It returns m if the window is never reached.
+func walkToWindow(a, m, lo, hi ticks) ticks {
+	k := ticks(0)
+	for k < m && (a*k%m < lo || a*k%m > hi) {
+		k++
+	}
+	return k
+}
+
 func TestLeastResidueMatchesBruteForce(t *testing.T) {
 	for m := ticks(1); m <= 24; m++ {
 		for a := range m + 2 {
@@ -39,10 +48,7 @@ func TestFirstInWindowMatchesBruteForce(t *testing.T) {
 		for a := range m + 2 {
 			for lo := range m {
 				for hi := lo; hi < m; hi++ {
-					want := ticks(0)
-					for want < m && (a*want%m < lo || a*want%m > hi) {
-						want++
-					}
+					want := walkToWindow(a, m, lo, hi)
 					got, exists := firstInWindowInTicks(a, m, lo, hi)
 					if exists != (want < m) || (exists && got != want) {
 						t.Fatalf("firstInWindow(%d, %d, %d, %d) = %d, %v, want %d", a, m, lo, hi, got, exists, want)
