@@ -31,6 +31,8 @@ type Page struct {
 	Heat    []Heat
 	// Animation, if set, takes the place of stories.
 	Animation *Animation
+	// Overview, if set, comes before the stories.
+	Overview *Overview
 }
 
 // Assets are what a browser needs to draw a protocol's picture. They are takt's own text, never a user's.
@@ -49,6 +51,14 @@ type Animation struct {
 	Data any
 }
 
+// Overview is a picture of the set-up, and not of one run. Its script passes a function that draws it
+// to registerOverview.
+type Overview struct {
+	Assets
+	// Data reaches the script as JSON.
+	Data any
+}
+
 // Write writes the page.
 func (p *Page) Write(w io.Writer) error {
 	var extra []Assets
@@ -59,6 +69,9 @@ func (p *Page) Write(w io.Writer) error {
 	}
 	if p.Animation != nil {
 		extra = append(extra, p.Animation.Assets)
+	}
+	if p.Overview != nil {
+		extra = append(extra, p.Overview.Assets)
 	}
 	return write(w, reportKind, p, extra)
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/spec"
 )
 
@@ -33,6 +34,8 @@ type Fact struct {
 	// Key and Value state it as a field of the JSON.
 	Key   string
 	Value any
+	// Draw, if set, returns the page's overview, or nil. That of a later fact replaces it.
+	Draw func() *page.Overview
 }
 
 // Counterexample returns the trace of the first violation that decides the verdict, or nil.

@@ -20,6 +20,12 @@ func (c *Check) Page(draw Illustrator) (*page.Page, error) {
 		return nil, err
 	}
 
+	for _, fact := range c.Facts {
+		if fact.Draw != nil {
+			p.Overview = fact.Draw()
+		}
+	}
+
 	if c.Counterexample() == nil {
 		drawing, err := draw(nil)
 		if err != nil {

@@ -1,4 +1,5 @@
-// How a protocol adds a picture of its own. Its script calls registerFigure or registerAnimation.
+// How a protocol adds a picture of its own. Its script calls registerFigure, registerAnimation or
+// registerOverview.
 //
 // A page has a single script: the shared files, then those of its figures, then its own. They share
 // one scope, so a protocol's script can use all that the shared ones define, and its own top-level
@@ -78,6 +79,22 @@ let animationClass;
  */
 function registerAnimation(playerClass) {
   animationClass = playerClass;
+}
+
+/**
+ * An Overview shows the Data of a page.Overview in an element.
+ * @typedef {(element: HTMLElement, data: any) => void} Overview
+ */
+
+/** @type {Overview | undefined} */
+let drawOverview;
+
+/**
+ * registerOverview has a function draw the page's overview. A page has at most one.
+ * @param {Overview} draw
+ */
+function registerOverview(draw) {
+  drawOverview = draw;
 }
 
 const MOST_STATE_ROWS = 300;

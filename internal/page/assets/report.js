@@ -39,6 +39,7 @@ function handleKey(event) {
 }
 
 function startReport() {
+  drawOverview?.(byId("overview"), embeddedJSON("overview-data"));
   if (animationClass) {
     player = new animationClass(byId("story"), embeddedJSON("animation"));
   }

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/setups"
@@ -57,7 +58,8 @@ func (a ages) fact() report.Fact {
 		}
 		lines = append(lines, c.name(a.setup)+": "+worded[key])
 	}
-	return report.Fact{Lines: lines, MostLines: mostLines, Key: "connections", Value: values}
+	draw := func() *page.Overview { return a.overview(nil) }
+	return report.Fact{Lines: lines, MostLines: mostLines, Key: "connections", Value: values, Draw: draw}
 }
 
 func (c connection) forScripts(setup *setups.DSAAM) report.Connection {

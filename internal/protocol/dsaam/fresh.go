@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/taktsim/takt/internal/foreign"
+	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/internal/subject"
 	"github.com/taktsim/takt/spec"
@@ -49,7 +50,8 @@ func (a ages) decideFresh(maxAge string, tool foreign.Tool) (*subject.Freshness,
 		reads := staleReads(bounded, stale)
 		fresh.Status = spec.Violated
 		fresh.Reason = tellStale(a.setup.Time, reads)
-		fresh.Facts = []report.Fact{{Key: "stale", Value: reads}}
+		draw := func() *page.Overview { return a.overview(stale) }
+		fresh.Facts = []report.Fact{{Key: "stale", Value: reads, Draw: draw}}
 		fresh.Claim.Advice = curesForAge(tool, a.setup, maxAge)
 	case unknown >= 0:
 		c := a.connections[unknown]
