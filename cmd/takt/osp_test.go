@@ -78,3 +78,17 @@ func TestOSPAgesAreThoseOfTheRealLibcosim(t *testing.T) {
 		}
 	}
 }
+
+func TestAStaleOSPConnectionGetsACureThatWorks(t *testing.T) {
+	const example = "../../examples/osp/OspSystemStructure.xml"
+	output, status := takt("", "check", example, "--max-age", "15ms")
+	if status != 1 || !strings.Contains(output, `give camera stepSize="0.02"`) {
+		t.Errorf("exit %d:\n%s", status, output)
+	}
+	cured := filepath.Join(t.TempDir(), "cured.xml")
+	text := strings.Replace(string(must.Get(os.ReadFile(example))), "0.033", "0.02", 1)
+	must.Do(os.WriteFile(cured, []byte(text), 0o600))
+	if output, status := takt("", "check", cured, "--max-age", "15ms"); status != 0 {
+		t.Errorf("exit %d:\n%s", status, output)
+	}
+}

@@ -32,14 +32,17 @@ func (Tool) Cure(setup setups.Setup, p foreign.Problem) string {
 		return ""
 	}
 	f := &d.Flows[i]
-	source, sink := stepOf(d, f.From), stepOf(d, f.To[0])
-	changed, step := f.To[0], sink/source*source
-	if source > sink {
-		var bound spec.Ticks
-		if f.MaxAge != nil {
-			bound = *f.MaxAge
+	slow, fast := f.From, f.To[0]
+	if stepOf(d, slow) < stepOf(d, fast) {
+		slow, fast = fast, slow
+	}
+	unit := stepOf(d, fast)
+	step := stepOf(d, slow) / unit * unit
+	// Both directions between the two get the same cure, or the user would be told two steps for one simulator.
+	for _, other := range d.Flows {
+		if other.From == slow && slices.Contains(other.To, fast) && other.MaxAge != nil {
+			step = min(step, (*other.MaxAge/unit+1)*unit)
 		}
-		changed, step = f.From, min(source/sink, bound/sink+1)*sink
 	}
 	nanoseconds := new(big.Rat).Mul(d.Time.Tick, big.NewRat(int64(step), 1))
 	nanoseconds.Mul(nanoseconds, big.NewRat(int64(time.Second), 1))
@@ -47,7 +50,7 @@ func (Tool) Cure(setup setups.Setup, p foreign.Problem) string {
 		return ""
 	}
 
-	cure := structureKeys.cure(d.Nodes[changed], time.Duration(nanoseconds.Num().Int64()))
+	cure := structureKeys.cure(d.Nodes[slow], time.Duration(nanoseconds.Num().Int64()))
 	cure += " (in SSP, as its " + ssdKeys.step + ")"
 	if strings.HasSuffix(f.Name, guessMark) {
 		cure += ", if data goes this way at all: the FMUs' descriptions would tell"

@@ -77,7 +77,8 @@ func TestWhereDescriptionsAreFound(t *testing.T) {
 		"in another case":      {files{"fmus/M.fmu": fmu("M"), beside: groups}, []string{"m.fmu is spelt M.fmu"}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			c.files["config/"+defaultStructure] = structure("1", simulators, "", between("VariableGroup", "b.g", "a.outs"))
+			connection := between("VariableGroup", "b.g", "a.outs")
+			c.files["config/"+defaultStructure] = structure("1", simulators, "", connection)
 			c.files["config/lfs.fmu"] = "version https://git-lfs.github.com/spec/v1\n"
 			c.files.enter(t)
 			if isFolder("FMUS") && c.notes != nil {
@@ -129,6 +130,7 @@ func TestBadInputIsRefusedWithPlaceAndCause(t *testing.T) {
 		"s.ssd:1: this is not valid XML: the attribute": one(`<a b="1" b="2"/>`),
 		"s.ssd:1: this is no OSP or SSP set-up":         one("<a/>"),
 		"s.ssd:101: elements are nested deeper":         one(strings.Repeat("<a>\n", 100_000)),
+		"s.ssd:1: a tag or a text is longer":            one("<a " + strings.Repeat(`b="" `, maxRun/4) + "/>"),
 		"s.ssd:1: takt takes no entities":               one(`<!DOCTYPE a [<!ENTITY e SYSTEM "e.txt">]><a>&e;</a>`),
 		`s.ssd: takt does not know the encoding "x"`:    one(`<?xml version="1.0" encoding="x"?><a/>`),
 		`:2: BaseStepSize is "0,01"`:                    pair("0,01", "1", "1"),

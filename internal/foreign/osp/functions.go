@@ -144,7 +144,8 @@ func (s *system) attach(
 		return nil, w.place, err
 	}
 	if g.isKnown && len(g.variables) < dimension {
-		s.refused.add(w.place, "the group %s has fewer variables than the dimension of %d, or does not exist", end, dimension)
+		s.refused.add(w.place, "the group %s has fewer variables than the dimension of %d, or does not exist",
+			end, dimension)
 	}
 	used := min(dimension, len(g.variables))
 	for i := range used {

@@ -110,7 +110,8 @@ func (s *system) connectGroups(a, b terminal, at place, depth int) error {
 	areKnown := groupA.isKnown && groupB.isKnown
 	switch {
 	case depth > maxGroupDepth:
-		return at.errorf("the groups are nested deeper than the limit of %d, or one has its own name in it", maxGroupDepth)
+		return at.errorf("the groups are nested deeper than the limit of %d, or one has its own name in it",
+			maxGroupDepth)
 	case !groupA.isKnown && !groupB.isKnown:
 		s.addEitherWay(a.simulator, b.simulator, at)
 	case areKnown && !groupA.matches(groupB):

@@ -84,7 +84,8 @@ func end(kind, owner, text string) string {
 }
 
 func between(kind, a, b string) string {
-	return fmt.Sprintf("<%sConnection>%s%s</%[1]sConnection>", kind, end(kind, "simulator", a), end(kind, "simulator", b))
+	return fmt.Sprintf("<%sConnection>%s%s</%[1]sConnection>",
+		kind, end(kind, "simulator", a), end(kind, "simulator", b))
 }
 
 // wired connects a signal to a variable, or their groups if suffix is "Group".
@@ -97,6 +98,10 @@ func wired(suffix, signal, variable string) string {
 type outcome struct {
 	flows                      []string
 	refused, unmodelled, notes []string
+}
+
+func unmodelled(text string, flows ...string) outcome {
+	return outcome{flows: flows, unmodelled: []string{text}}
 }
 
 func imported(t *testing.T, path string, steps map[string]*big.Rat) (*setups.DSAAM, *scenario.Origin) {

@@ -112,14 +112,16 @@ func (s *system) settleSteps(given map[string]*big.Rat) error {
 func (s *system) takeGiven(given map[string]*big.Rat) error {
 	for _, name := range slices.Sorted(maps.Keys(given)) {
 		seconds, _ := given[name].Float64()
-		value := &setting{place: place{file: "--step"}, text: strconv.FormatFloat(seconds, 'f', -1, 64), seconds: seconds}
+		text := strconv.FormatFloat(seconds, 'f', -1, 64)
+		value := &setting{place: place{file: "--step"}, text: text, seconds: seconds}
 		switch {
 		case s.named[name] != nil:
 			s.named[name].typed = value
 		case strings.EqualFold(name, s.keys.base):
 			s.baseSetting = value
 		default:
-			return fmt.Errorf("--step names %.200q, which is neither a simulator of %s nor %s", name, s.baseAt.file, s.keys.base)
+			return fmt.Errorf("--step names %.200q, which is neither a simulator of %s nor %s",
+				name, s.baseAt.file, s.keys.base)
 		}
 		if held(seconds) == 0 {
 			return fmt.Errorf("--step gives %.200q less than 1 ns, which libcosim cannot hold", name)
@@ -205,7 +207,8 @@ func (s *system) noteCut(sim *simulator, asked time.Duration) {
 			cure = fmt.Sprintf("set %s to %s and %s", s.keys.base, toType(finer), s.keys.cure(sim.name, meant))
 		}
 	}
-	s.notes.add(typed.place, "%s: libcosim takes a whole number of base steps of %s; cure: %s", fact, spell(s.base), cure)
+	s.notes.add(typed.place, "%s: libcosim takes a whole number of base steps of %s; cure: %s",
+		fact, spell(s.base), cure)
 }
 
 // periodOf returns how often a link is refreshed, or 0 if that is not known.

@@ -135,12 +135,14 @@ func (s *system) checkVocabulary(e *element) {
 	}
 	for _, attribute := range e.attributes {
 		if name := attribute.Name.Local; !slices.Contains(words, name) {
-			s.unmodelled.add(e.place, "the attribute %.60s of <%s>, which libcosim's schema does not have", name, e.name)
+			s.unmodelled.add(e.place, "the attribute %.60s of <%s>, which libcosim's schema does not have",
+				name, e.name)
 		}
 	}
 	isSeen := map[string]bool{}
 	for _, child := range e.children {
-		isAllowed := slices.Contains(words, child.name+"*") || (slices.Contains(words, child.name) && !isSeen[child.name])
+		isFirst := slices.Contains(words, child.name) && !isSeen[child.name]
+		isAllowed := isFirst || slices.Contains(words, child.name+"*")
 		isSeen[child.name] = true
 		if !isAllowed {
 			s.unmodelled.add(child.place, "<%.60s>, which libcosim's schema does not allow here", child.name)

@@ -65,7 +65,8 @@ func TestConnections(t *testing.T) {
 			sum, wired("", "f.in[0]", "a.y") + wired("", "f.in[1]", "c.y") + wired("", "f.out", "b.u"),
 			flows("a->b 20ms", "c->b 40ms"),
 		},
-		"vector sum": {vector, wired("Group", "f.in[0]", "c.outs") + wired("Group", "f.out", "a.ins"), flows("c->a 40ms")},
+		"vector sum": {vector, wired("Group", "f.in[0]", "c.outs") + wired("Group", "f.out", "a.ins"),
+			flows("c->a 40ms")},
 		"second output": {
 			linear, wired("", "f.in", "a.y") + wired("", "f.out", "b.u") + "\n" + wired("", "f.out", "c.u"),
 			flows("a->b 20ms").noting(":6: libcosim ignores this connection"),
@@ -81,7 +82,8 @@ func TestConnections(t *testing.T) {
 			refused(":6: the input b.u is connected already, on line 5"),
 		},
 		"other size": {"", grouped("a.push", "b.ins"), refused("differ in size")},
-		"open input": {sum, wired("", "f.in[0]", "a.y") + wired("", "f.out", "b.u"), refused(":4: nothing is connected to in[1]")},
+		"open input": {sum, wired("", "f.in[0]", "a.y") + wired("", "f.out", "b.u"),
+			refused(":4: nothing is connected to in[1]")},
 		"short vector": {
 			vector, wired("Group", "f.in[0]", "c.push") + wired("Group", "f.out", "a.ins"),
 			refused("fewer variables"),
@@ -102,7 +104,8 @@ func TestConnections(t *testing.T) {
 
 func pair(base, source, sink string) files {
 	simulators := sim("a", "m.fmu", source) + sim("b", "m.fmu", sink)
-	return files{defaultStructure: structure(base, simulators, "", between("Variable", "a.y", "b.u")), "m.fmu": fmu("M")}
+	text := structure(base, simulators, "", between("Variable", "a.y", "b.u"))
+	return files{defaultStructure: text, "m.fmu": fmu("M")}
 }
 
 func TestSteps(t *testing.T) {
@@ -111,9 +114,11 @@ func TestSteps(t *testing.T) {
 		want               outcome
 	}{
 		{"1e-3", " 0.033 ", "+.01", flows("a->b 330ms").noting(":5: a steps by 33ms and b by 10ms, but values pass " +
-			`between them only every 330ms, when both end a step; cure: give a stepSize="0.03", and they pass every 30ms`)},
-		{"0.01", "0.025", "0", flows("a->b 20ms").noting(":3: a steps by 20ms, though its stepSize is 0.025: libcosim " +
-			`takes a whole number of base steps of 10ms; cure: set BaseStepSize to 0.005, or give a stepSize="0.02"`)},
+			`between them only every 330ms, when both end a step; ` +
+			`cure: give a stepSize="0.03", and they pass every 30ms`)},
+		{"0.01", "0.025", "0", flows("a->b 20ms").noting(":3: a steps by 20ms, though its stepSize is 0.025: " +
+			"libcosim takes a whole number of base steps of 10ms; " +
+			`cure: set BaseStepSize to 0.005, or give a stepSize="0.02"`)},
 		{"0.01", "0.001", "0.01", flows("a->b 10ms").noting("cure: set BaseStepSize to 0.001, or")},
 		// In floating point 0.3 / 0.1 is less than 3, but libcosim divides nanoseconds.
 		{"0.1", "0.3", "0.1", flows("a->b 300ms")},
@@ -136,7 +141,7 @@ func TestSteps(t *testing.T) {
 }
 
 func TestWhatIsToBeTypedSurvivesFloatingPoint(t *testing.T) {
-	for d := 10 * time.Microsecond; d < 100*time.Hour; d += d/1000/time.Microsecond*time.Microsecond + time.Microsecond {
+	for d := 10 * time.Microsecond; d < 100*time.Hour; d += (d / 1000).Truncate(time.Microsecond) + time.Microsecond {
 		if got := held(must.Get(parseSetting("", toType(d), place{})).seconds); got != d {
 			t.Fatalf("%s is held as %d, and not as %d", toType(d), got, d)
 		}
@@ -144,7 +149,6 @@ func TestWhatIsToBeTypedSurvivesFloatingPoint(t *testing.T) {
 }
 
 func TestSettings(t *testing.T) {
-	unmodelled := func(text string, flows ...string) outcome { return outcome{flows: flows, unmodelled: []string{text}} }
 	for _, c := range []struct {
 		old, replacement string
 		want             outcome

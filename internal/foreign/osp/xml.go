@@ -22,6 +22,9 @@ const (
 	maxDepth      = 100
 	maxElements   = 2_000_000
 	maxAttributes = 100
+	// maxRun is the most bytes from one "<" to the next. The decoder takes in a whole tag at once, so this is
+	// what keeps one with millions of attributes from taking many seconds.
+	maxRun = 4 << 20
 )
 
 // element is an element of an XML file. Names are without their prefixes, which real files often leave
@@ -179,6 +182,10 @@ func parseXML(label string, data []byte) (*element, error) {
 	for {
 		at := place{file: label}
 		at.line, _ = decoder.InputPos()
+		rest := data[decoder.InputOffset():]
+		if len(rest) > maxRun && bytes.IndexByte(rest[1:maxRun], '<') < 0 {
+			return nil, at.errorf("a tag or a text is longer than the limit of %d MiB", maxRun>>20)
+		}
 		token, err := decoder.Token()
 		if errors.Is(err, io.EOF) {
 			break
