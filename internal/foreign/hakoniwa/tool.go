@@ -146,10 +146,11 @@ func missingSteps(files []*conductorFile, steps map[string]*big.Rat) []string {
 // an asset runs, and under the wrong one it could raise a false alarm.
 func conflictingCores(files []*conductorFile) []string {
 	var conflicts []string
+	first := files[0]
 	for _, file := range files[1:] {
-		if file.core != files[0].core {
+		if file.core != first.core {
 			conflicts = append(conflicts, fmt.Sprintf("%s: a core with other settings than in %s; "+
-				"check each file by itself, with the steps of its own assets", file.top.place(), files[0].top.file.path))
+				"check each file by itself, with the steps of its own assets", file.top.place(), first.top.file.path))
 		}
 	}
 	return conflicts

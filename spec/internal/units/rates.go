@@ -6,7 +6,7 @@ import (
 )
 
 // commonRates are the rates, in hertz, at which people run displays, physics, controllers, sensors,
-// power grids and sound.
+// mains power and sound.
 var commonRates = []int64{
 	1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 16, 20, 24, 25, 30, 32, 40, 45, 48, 50, 60, 64, 70, 72, 75, 80, 90,
 	100, 120, 125, 128, 144, 150, 160, 165, 180, 200, 240, 250, 256, 300, 320, 360, 400, 480, 500, 512, 600,
