@@ -95,11 +95,11 @@ func rateNote(rates []roundedRate, mayBeExact bool) string {
 	if len(rates) == 1 {
 		return first.describe(mayBeExact)
 	}
-	note := fmt.Sprintf("%s drifts from %dHz by %s an hour", first.text, first.hertz, first.drift)
+	parts := []string{fmt.Sprintf("%s drifts from %dHz by %s an hour", first.text, first.hertz, first.drift)}
 	for _, r := range rates[1:] {
-		note += fmt.Sprintf(", %s from %dHz by %s", r.text, r.hertz, r.drift)
+		parts = append(parts, fmt.Sprintf("%s from %dHz by %s", r.text, r.hertz, r.drift))
 	}
-	return note + first.proviso()
+	return strings.Join(parts, ", ") + first.proviso()
 }
 
 // These are the ways to write a period with fewer digits.
