@@ -5,7 +5,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/taktsim/takt/internal/foreign"
 	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/internal/subject"
@@ -19,12 +18,11 @@ import (
 // Open implements [protocol.Protocol].
 func (Protocol) Open(sc *scenario.Scenario) (subject.Subject, error) {
 	return subject.OfScenario(sc, func(setup *setups.DSAAM) (subject.Definition[model.State], error) {
-		return define(setup, toolOf(sc))
+		return define(setup, limitsOf(sc))
 	})
 }
 
-// define takes the tool whose files the set-up was made from, or nil.
-func define(setup *setups.DSAAM, tool foreign.Tool) (subject.Definition[model.State], error) {
+func define(setup *setups.DSAAM, limits cureLimits) (subject.Definition[model.State], error) {
 	m, err := model.New(setup)
 	if err != nil {
 		return subject.Definition[model.State]{}, err
@@ -60,9 +58,9 @@ func define(setup *setups.DSAAM, tool foreign.Tool) (subject.Definition[model.St
 			if property != "progress" && property != "deadlock-free" {
 				return nil
 			}
-			return curesForHang(tool, setup, property, breakCircuits(setup, proof.Circuits))
+			return curesForHang(limits.tool, setup, property, breakCircuits(setup, proof.Circuits))
 		},
-		Fresh: func(maxAge string) (*subject.Freshness, error) { return ages.decideFresh(maxAge, tool) },
+		Fresh: func(maxAge string) (*subject.Freshness, error) { return ages.decideFresh(maxAge, limits) },
 	}, nil
 }
 

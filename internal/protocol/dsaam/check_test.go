@@ -59,7 +59,7 @@ var brokenRules = []struct {
 
 func TestBreakingEachOfTheFourRulesIsCaught(t *testing.T) {
 	for _, broken := range brokenRules {
-		d := must.Get(define(checks.Parse(soundSystem).Setup.(*setups.DSAAM), nil))
+		d := must.Get(define(checks.Parse(soundSystem).Setup.(*setups.DSAAM), cureLimits{}))
 		if got := checks.Decide(t, must.Get(subject.New(d)), "exhaustive").Result.Verdict(); got != spec.Holds {
 			t.Fatalf("the sound system is %v", got)
 		}

@@ -109,10 +109,12 @@ func (c connection) describe(base spec.Timebase) string {
 
 func timeRange(base spec.Timebase, from, to spec.Ticks) string {
 	if from == to {
-		return base.Format(to)
+		return duration(base, to)
 	}
-	return base.Number(from) + " to " + base.Format(to)
+	return strings.TrimSuffix(duration(base, from), " "+base.Unit) + " to " + duration(base, to)
 }
+
+func duration(base spec.Timebase, t spec.Ticks) string { return report.Duration(base, bigTicks(t)) }
 
 // hertz writes the rate of a period to about four digits, without zeros at the end of a fraction.
 func hertz(base spec.Timebase, period spec.Ticks) string {
@@ -148,7 +150,7 @@ func (a ages) notes() []string {
 			return append(notes, "the like is true of "+report.Count(len(slow)-i, "more connection"))
 		}
 		notes = append(notes, fmt.Sprintf("%s steps every %s, but gets a new value from %s only every %s",
-			a.setup.Nodes[c.sink], base.Format(stepOf[c.sink]), a.setup.Nodes[a.setup.Flows[c.flow].From],
+			a.setup.Nodes[c.sink], duration(base, stepOf[c.sink]), a.setup.Nodes[a.setup.Flows[c.flow].From],
 			timeRange(base, c.cadence.shortest, c.cadence.longest)))
 	}
 	return notes

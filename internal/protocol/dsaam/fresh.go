@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/taktsim/takt/internal/foreign"
 	"github.com/taktsim/takt/internal/page"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/internal/subject"
@@ -17,7 +16,7 @@ import (
 
 // decideFresh holds each connection's greatest age against its flow's bound and, unless it is empty,
 // against maxAge. It returns nil if there is no bound at all.
-func (a ages) decideFresh(maxAge string, tool foreign.Tool) (*subject.Freshness, error) {
+func (a ages) decideFresh(maxAge string, limits cureLimits) (*subject.Freshness, error) {
 	hasOwnBounds := slices.ContainsFunc(a.setup.Flows, func(f setups.Flow) bool { return f.MaxAge != nil })
 	if !hasOwnBounds && maxAge == "" {
 		return nil, nil
@@ -52,7 +51,7 @@ func (a ages) decideFresh(maxAge string, tool foreign.Tool) (*subject.Freshness,
 		fresh.Reason = tellStale(a.setup.Time, reads)
 		draw := func() *page.Overview { return a.overview(stale) }
 		fresh.Facts = []report.Fact{{Key: "stale", Value: reads, Draw: draw}}
-		fresh.Claim.Advice = curesForAge(tool, a.setup, maxAge)
+		fresh.Claim.Advice = curesForAge(limits, a.setup, maxAge)
 	case unknown >= 0:
 		c := a.connections[unknown]
 		fresh.Reason = "the age of " + c.name(a.setup) + " is unknown, since " + c.unknown
@@ -127,16 +126,15 @@ func tellStale(base spec.Timebase, reads []staleRead) string {
 			return text + "\n  and " + report.Number(len(reads)-i) + " more; --json lists them"
 		}
 		text += fmt.Sprintf("\n  at %s, %s reads the value that %s had at %s: its age is %s",
-			longTime(base, read.Time), read.To, read.From, longTime(base, read.Stamp), base.Format(read.Age))
+			longTime(base, read.Time), read.To, read.From, longTime(base, read.Stamp), duration(base, read.Age))
 	}
 	return text
 }
 
-// longTime writes a point in time exactly, even if it is beyond any clock.
+// longTime writes a point in time in the unit of the ages, even if it is beyond any clock.
 func longTime(base spec.Timebase, ticks *big.Int) string {
-	if base.Tick == nil {
-		return "time " + ticks.String()
+	if base.Unit == "" {
+		return "time " + report.Duration(base, ticks)
 	}
-	base.Tick = new(big.Rat).Mul(base.Tick, new(big.Rat).SetInt(ticks))
-	return base.Format(1)
+	return report.Duration(base, ticks)
 }

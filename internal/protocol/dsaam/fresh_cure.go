@@ -13,8 +13,8 @@ import (
 	"github.com/taktsim/takt/spec/theorem"
 )
 
-// curesForAge advises how to bring every connection within its bound. The tool may be nil.
-func curesForAge(tool foreign.Tool, setup *setups.DSAAM, maxAge string) []report.Advice {
+// curesForAge advises how to bring every connection within its bound.
+func curesForAge(limits cureLimits, setup *setups.DSAAM, maxAge string) []report.Advice {
 	fine, scale := inFinerTicks(setup, maxAge)
 	bounded, err := withBound(fine, maxAge)
 	if err != nil {
@@ -27,11 +27,11 @@ func curesForAge(tool foreign.Tool, setup *setups.DSAAM, maxAge string) []report
 		flow := bounded.Flows[c.flow].Name
 		problems = append(problems, foreign.Problem{Property: subject.Fresh, Of: flow, Sink: bounded.Nodes[c.sink]})
 	}
-	if advice := toolsCures(tool, bounded, problems); advice != nil {
+	if advice := toolsCures(limits.tool, bounded, problems); advice != nil {
 		return advice
 	}
 
-	cured, left := changePeriods(bounded, stale)
+	cured, left := changePeriods(bounded, stale, limits.grain(bounded.Time))
 	if !makesProgress(cured) {
 		return []report.Advice{{Text: "none was found: with the periods that would meet the bound, this could hang"}}
 	}
@@ -58,13 +58,13 @@ func curesForAge(tool foreign.Tool, setup *setups.DSAAM, maxAge string) []report
 }
 
 // changePeriods returns a copy of the set-up with other periods for its stale flows, and the connections
-// that are stale even then.
+// that are stale even then. The periods are multiples of the grain.
 //
 // A node reads when it emits, so a new period can make the inputs of the flow's source stale in turn. The
 // ages are therefore found again after each round. The first rounds try to keep periods long, by putting
 // them in step with a sink. If that does not settle, the rest use the bound itself, which no reading can
 // exceed.
-func changePeriods(bounded *setups.DSAAM, stale []connection) (cured *setups.DSAAM, left []connection) {
+func changePeriods(bounded *setups.DSAAM, stale []connection, grain spec.Ticks) (cured *setups.DSAAM, left []connection) {
 	const (
 		thriftyRounds = 4
 		// Work is counted in connections.
@@ -81,7 +81,7 @@ func changePeriods(bounded *setups.DSAAM, stale []connection) (cured *setups.DSA
 			}
 			isTried[c.flow] = true
 			flow := &cured.Flows[c.flow]
-			if period := freshPeriod(flow, c.stalest, round < thriftyRounds); period > 0 {
+			if period := freshPeriod(flow, c.stalest, grain, round < thriftyRounds); period > 0 {
 				flow.Periods = []spec.Ticks{period}
 				hasChanged = true
 			}
@@ -97,9 +97,9 @@ func changePeriods(bounded *setups.DSAAM, stale []connection) (cured *setups.DSA
 }
 
 // freshPeriod returns a period that a flow can have, and at which r gets it within its bound, or 0.
-func freshPeriod(flow *setups.Flow, r reading, isThrifty bool) spec.Ticks {
+func freshPeriod(flow *setups.Flow, r reading, grain spec.Ticks, isThrifty bool) spec.Ticks {
 	bound := *flow.MaxAge
-	poll := max(flow.PolledEvery, 1)
+	poll := max(flow.PolledEvery, grain)
 	period := bound / poll * poll
 
 	// With a period of n of the reader's steps, the greatest age is the least and n-1 steps.

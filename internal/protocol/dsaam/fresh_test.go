@@ -176,9 +176,20 @@ func TestAnImportedScenarioGetsItsToolsCure(t *testing.T) {
 		{"state", "1500ms", true, "cure: set the period of f to 1.5 s\n\n"},
 	} {
 		setup := checks.Parse(fmt.Sprintf(pair, c.kind)).Setup.(*setups.DSAAM)
-		s := must.Get(subject.New(must.Get(define(setup, echoTool{isSilent: c.isSilent}))))
+		s := must.Get(subject.New(must.Get(define(setup, cureLimits{tool: echoTool{isSilent: c.isSilent}}))))
 		if text := checks.Text(checkWithMaxAge(s, "proof", c.maxAge)); !strings.Contains(text, c.want) {
 			t.Errorf("want %q in\n%s", c.want, text)
+		}
+	}
+}
+
+func TestACureIsAPeriodThatTheSimulatorsCanHold(t *testing.T) {
+	const flows = "flows: [{from: a, to: b, period: 10ms}, {from: b, to: a, period: 5ms}]"
+	for resolution, want := range map[string]string{"us": "7500 us", "ms": "7 ms", "1.25ms": "7.5 ms", "5ms": "5 ms"} {
+		s := open.Text("{protocol: dsaam, resolution: " + resolution + ", " + flows + "}")
+		text := checks.Text(checkWithMaxAge(s, "proof", "7.5ms"))
+		if !strings.Contains(text, "cure: set the period of a->b to "+want+"\n") {
+			t.Errorf("%s: want %s in\n%s", resolution, want, text)
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/taktsim/takt/internal/foreign"
 	"github.com/taktsim/takt/internal/report"
 	"github.com/taktsim/takt/internal/subject"
 	model "github.com/taktsim/takt/model/dsaam"
@@ -28,11 +29,13 @@ import (
 func (Protocol) OpenOverflow(overflow *scenario.OverflowError) (subject.Subject, error) {
 	return subject.OfScenario(overflow.Ranked, func(ranked *setups.DSAAM) (subject.Definition[model.State], error) {
 		// A period that is longer than any rank keeps flows with different starts apart.
-		return defineOverflow(ranked, spec.Ticks(len(overflow.Times)))
+		return defineOverflow(ranked, spec.Ticks(len(overflow.Times)), limitsOf(overflow.Ranked).tool)
 	})
 }
 
-func defineOverflow(ranked *setups.DSAAM, period spec.Ticks) (subject.Definition[model.State], error) {
+func defineOverflow(
+	ranked *setups.DSAAM, period spec.Ticks, tool foreign.Tool,
+) (subject.Definition[model.State], error) {
 	var none subject.Definition[model.State]
 	// The model only lends its properties their words.
 	m, err := model.New(ranked)
@@ -67,8 +70,20 @@ func defineOverflow(ranked *setups.DSAAM, period spec.Ticks) (subject.Definition
 			return []report.Fact{{Key: "strongly_connected", Value: worst.StronglyConnected}}
 		},
 		// A cure for the worst case is one for the real times too.
-		Advise: func(string) []report.Advice { return breakCircuits(together, worst.Circuits) },
+		Advise: func(property string) []report.Advice {
+			return curesForHang(tool, together, property, breakCircuits(together, worst.Circuits))
+		},
+		Fresh: leaveFreshOpen,
 	}, nil
+}
+
+// leaveFreshOpen answers a bound on the command line. A file with one of its own is refused if it overflows.
+func leaveFreshOpen(maxAge string) (*subject.Freshness, error) {
+	if maxAge == "" {
+		return nil, nil
+	}
+	claim := report.Claim{Text: "no value is older than " + report.Printable(maxAge) + " when it is read"}
+	return &subject.Freshness{Claim: claim, Reason: "ages need times that fit into 64 bits; round some of them"}, nil
 }
 
 // withOnePeriod returns a copy in which all periodic flows have this period, and which asks for no ages.

@@ -4,19 +4,9 @@ import (
 	"slices"
 
 	"github.com/taktsim/takt/internal/foreign"
-	"github.com/taktsim/takt/internal/foreign/tools"
 	"github.com/taktsim/takt/internal/report"
-	"github.com/taktsim/takt/spec/scenario"
 	"github.com/taktsim/takt/spec/setups"
 )
-
-// toolOf returns the tool whose files a scenario was made from, or nil.
-func toolOf(sc *scenario.Scenario) foreign.Tool {
-	if sc.Origin == nil {
-		return nil
-	}
-	return tools.Named(sc.Origin.Tool)
-}
 
 // mostToolsCures bounds how often a tool is asked, since it may go through the whole set-up each time.
 const mostToolsCures = 100
