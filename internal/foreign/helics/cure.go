@@ -18,13 +18,22 @@ func (Tool) Cure(setup setups.Setup, p foreign.Problem) string {
 	case "deadlock-free", "progress":
 		return fmt.Sprintf("set %s to false in %s, or in another federate of the ring", waitKey, p.Of)
 	case "fresh":
-		cure := "give " + p.Of + " a shorter period"
+		cure := shorterPeriod(d, p.Of)
 		if waitingHelps(d, slices.Index(d.Nodes, p.Of), slices.Index(d.Nodes, p.Sink)) {
 			cure += fmt.Sprintf(", or set %s in %s, so that it reads the values of its own time", waitKey, p.Sink)
 		}
 		return cure
 	}
 	return ""
+}
+
+// shorterPeriod advises a period that meets a flow's bound: no value is ever older than its source's period.
+func shorterPeriod(d *setups.DSAAM, name string) string {
+	i := slices.IndexFunc(d.Flows, func(f setups.Flow) bool { return f.Name == name })
+	if i < 0 || d.Flows[i].MaxAge == nil || *d.Flows[i].MaxAge == 0 {
+		return "give " + name + " a shorter period"
+	}
+	return fmt.Sprintf("set period in %s to %s or less", name, d.Time.Format(*d.Flows[i].MaxAge))
 }
 
 // waitingHelps reports whether a sink would get newer values of a source by waiting, and could wait

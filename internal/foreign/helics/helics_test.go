@@ -408,3 +408,11 @@ func TestACureSuggestsWaitingOnlyWhereThatHelpsAndRuns(t *testing.T) {
 		})
 	}
 }
+
+func TestACureGivesAPeriodThatMeetsTheBound(t *testing.T) {
+	text, _ := importFiles(t, files{"a.json": source, "b.json": sink(`"period": 1`)})
+	text = strings.Replace(text, "kind: state", "kind: state, max_age: 250ms", 1)
+	setup := must.Get(scenario.Read("imported", strings.NewReader(text))).Setup
+	cure := helics.Tool{}.Cure(setup, foreign.Problem{Property: "fresh", Of: "a", Sink: "b"})
+	requireIn(t, cure, "set period in a to 250 ms or less")
+}
