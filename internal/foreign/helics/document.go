@@ -71,7 +71,7 @@ var (
 )
 
 func load(path string) *document {
-	doc := &document{path: path, isTOML: hasExtension(path, ".toml", ".ini")}
+	doc := &document{path: path, isTOML: place{file: path}.isTOML()}
 	var content string
 	content, doc.encodingNote, doc.err = foreign.ReadText(path, maxFileSize)
 	switch {

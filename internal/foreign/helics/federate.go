@@ -92,7 +92,9 @@ func readFederate(doc *document, defaultName string) (*federate, error) {
 	}
 	// HELICS reads the lists of flags after the keys, so the lists prevail.
 	for _, section := range sections {
-		f.readFlagLists(section)
+		if err := f.readFlagLists(section); err != nil {
+			return nil, err
+		}
 	}
 	if nested := doc.root.get("helics", "interfaces"); nested != nil && doc.isTOML {
 		f.doubtful = true

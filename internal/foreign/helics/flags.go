@@ -84,22 +84,43 @@ func (f *federate) setFlag(known flag, on bool, at place) {
 	}
 }
 
-func (f *federate) readFlagLists(section *value) {
+func (f *federate) readFlagLists(section *value) error {
 	for _, key := range section.keys() {
 		if name := folded(key); name != "flags" && name != "flag" {
 			continue
 		}
-		for _, item := range section.fields[key].each() {
-			for word := range strings.FieldsFuncSeq(item.text, func(r rune) bool { return r == ',' || r == ';' }) {
-				f.readListedFlag(strings.TrimSpace(word), item.place)
-			}
+		if err := f.readFlagList(key, section.fields[key]); err != nil {
+			return err
 		}
 	}
+	return nil
+}
+
+// readFlagList follows HELICS's reader of command lines, through which such lists pass even from a file.
+// That one reads TOML line by line, skips the numbers in a JSON list, and keeps the spaces around a word.
+func (f *federate) readFlagList(key string, v *value) error {
+	items := slices.DeleteFunc(slices.Clone(v.each()), func(item *value) bool {
+		return v.kind == list && item.kind != text && !item.isTOML()
+	})
+	if len(items) == 0 {
+		return v.errorf("HELICS does not load a file whose %s list no name; remove the key", key)
+	}
+	if v.isTOML() && items[0].line > v.line {
+		f.note(v.place, "HELICS ignores these %s, and so does takt; put the first on the line of the [", key)
+		return nil
+	}
+
+	for _, item := range items {
+		for word := range strings.FieldsFuncSeq(item.text, func(r rune) bool { return r == ',' || r == ';' }) {
+			f.readListedFlag(word, item.place)
+		}
+	}
+	return nil
 }
 
 func (f *federate) readListedFlag(word string, at place) {
 	name, isOff := strings.CutPrefix(word, "-")
-	known, isFlag := flagNamed[folded(name)]
+	known, isFlag := flagNamed[folded(strings.Trim(name, " -"))]
 	switch {
 	case !isFlag:
 	case !known.isSpelled(name) || (isOff && name == known.code):

@@ -113,7 +113,7 @@ func TestSpellingsOfTimesAndFlags(t *testing.T) {
 		`"period": 1, "waitforcurrenttimeupdate": "Off"`:                    plain,
 		`"period": 1, "waitforcurrenttimeupdate": false`:                    plain,
 		`"period": 1, "flags": ["slow", "waitForCurrentTimeUpdate"]`:        waiting,
-		`"period": 1, "flags": "slow, wait_for_current_time_update"`:        waiting,
+		`"period": 1, "flags": "slow,wait_for_current_time_update"`:         waiting,
 		`"period": 1, "flags": ["WaitForCurrentTimeUpdate"]`:                plain,
 		`"period": 1, "flags": ["-wait_for_current_time_update"], ` + waits: plain,
 	} {

@@ -25,6 +25,9 @@ type place struct {
 
 func (p place) String() string { return fmt.Sprintf("%s:%d", p.file, p.line) }
 
+// isTOML tells the two formats apart where HELICS's readers for them differ.
+func (p place) isTOML() bool { return hasExtension(p.file, ".toml", ".ini") }
+
 func (p place) errorf(format string, args ...any) error {
 	return &spec.InputError{File: p.file, Line: p.line, Cause: fmt.Sprintf(format, args...)}
 }
