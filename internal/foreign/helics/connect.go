@@ -174,18 +174,21 @@ func judgePorts(f *federate) {
 	onChange.report(f, harmless, "%.200q passes on only changes; a value that has not changed counts as new")
 }
 
-// convertible are the types between which HELICS converts, unless it is told to be strict.
+// convertible are the types between which HELICS converts, unless it is told to be strict. It compares
+// them as they are spelled, so "int" and "Double" are not among them.
 var convertible = []string{
-	"double", "float", "int", "integer", "int16", "int32", "int64", "uint32", "uint64", "bool", "boolean", "char",
-	"string", "complex", "vector", "double_vector", "complex_vector", "named_point",
+	"double", "float", "int16", "int32", "int64", "uint32", "uint64", "bool", "char", "uchar", "time", "json",
+	"string", "complex", "complex_f", "vector", "double_vector", "complex_vector", "named_point",
 }
 
 // mismatch says how the ends of a connection differ, if HELICS might not accept that.
 func mismatch(source, sink *port) string {
 	sinkHas := func(option string) bool { return sink.has(option) || sink.owner.has(option) }
-	from, to := strings.ToLower(source.dataType), strings.ToLower(sink.dataType)
+	from, to := source.dataType, sink.dataType
 	converts := slices.Contains(convertible, from) && slices.Contains(convertible, to)
-	if differ(from, to) && (!converts || sinkHas("strict_input_type_checking")) {
+	// A strict input with a type does not take even a publication that has none.
+	insists := sinkHas("strict_input_type_checking") && !slices.Contains(wildcards, to)
+	if (differ(from, to) && !converts) || (insists && from != to) {
 		return fmt.Sprintf("joins the types %.40q and %.40q", source.dataType, sink.dataType)
 	}
 	if differ(unprefixed(source.unit), unprefixed(sink.unit)) && !sinkHas("ignore_unit_mismatch") {
@@ -194,9 +197,10 @@ func mismatch(source, sink *port) string {
 	return ""
 }
 
+var wildcards = []string{"", "any", "def"}
+
 // differ reports whether two types or units are both given, and are not the same.
 func differ(a, b string) bool {
-	wildcards := []string{"", "any", "def"}
 	return a != b && !slices.Contains(wildcards, a) && !slices.Contains(wildcards, b)
 }
 
