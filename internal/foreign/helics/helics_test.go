@@ -95,7 +95,7 @@ func TestSpellingsOfTimesAndFlags(t *testing.T) {
 	for settings, want := range map[string]string{
 		`"period": 0.1`:                                                     "step: 100ms,",
 		`"time_period": "15s"`:                                              "step: 15s,",
-		`"timeperiod": " 2.5 MS "`:                                          "step: 2500us,",
+		`"timeperiod": "2.5 MS "`:                                           "step: 2500us,",
 		`"period": "1e-3"`:                                                  "step: 1ms,",
 		`"period": "2 minutes"`:                                             "step: 120s,",
 		`"period": {"value": 3, "unit": "hr"}`:                              "step: 10800s,",

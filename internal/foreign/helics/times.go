@@ -20,15 +20,18 @@ var unitLengths = map[string]float64{
 	"day": 86400e9, "wk": 604800e9, "week": 604800e9,
 }
 
-var numberAndUnit = regexp.MustCompile(`^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\pL*)\s*$`)
+var numberAndUnit = regexp.MustCompile(`^(-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\pL*)\s*$`)
 
 // readTime reads a number of seconds, a string with a unit, or a table of a value and a unit. The result
 // is in whole nanoseconds, since HELICS holds no finer time.
 func readTime(key string, v *value) (time.Duration, error) {
 	written := v.text
+	if v.kind == number {
+		written = strings.TrimPrefix(written, "+")
+	}
 	switch v.kind {
 	case table:
-		written = v.get("value").scalar() + " " + v.get("units", "unit").scalar()
+		written = joinTime(v)
 	case clock:
 		if sinceMidnight, err := time.Parse(time.TimeOnly, written); err == nil {
 			return sinceMidnight.Sub(time.Date(0, time.January, 1, 0, 0, 0, 0, time.UTC)), nil
@@ -52,10 +55,27 @@ func readTime(key string, v *value) (time.Duration, error) {
 
 	// A float's product would lose nanoseconds of a time of some months.
 	whole, fraction := math.Modf(count)
+	if unit < 1 && v.get("value").is(number) && fraction == 0 {
+		// Only of a whole number in a table does HELICS cut the picoseconds off.
+		return time.Duration(whole) / 1000, nil
+	}
 	if unit < 1 {
 		return time.Duration(math.Round(count * unit)), nil
 	}
 	return time.Duration(whole)*time.Duration(unit) + time.Duration(math.Round(fraction*unit)), nil
+}
+
+// joinTime returns a table's value and unit as one text, or "" if HELICS cannot read it. A value in quotes
+// is read only from TOML, and there only with the key "units".
+func joinTime(v *value) string {
+	count := v.get("value")
+	switch {
+	case count.is(number):
+		return strings.TrimPrefix(count.text, "+") + " " + v.get("units", "unit").scalar()
+	case v.isTOML():
+		return count.scalar() + " " + v.get("units").scalar()
+	}
+	return ""
 }
 
 func seconds(d time.Duration) *big.Rat { return big.NewRat(int64(d), int64(time.Second)) }
