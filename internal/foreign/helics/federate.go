@@ -68,6 +68,12 @@ var timeKeys = map[string]string{
 	"timeoutputdelay": "output_delay", "time_output_delay": "output_delay",
 }
 
+// logLevels are folded. No number is among them.
+var logLevels = []string{
+	"none", "noprint", "error", "warning", "summary", "connections", "interfaces", "timing", "profiling", "data",
+	"debug", "trace",
+}
+
 // readFederate reads a federate's file. If that has no name, which code may give, the name is the default
 // or else the file's own.
 func readFederate(doc *document, defaultName string) (*federate, error) {
@@ -126,7 +132,14 @@ func (f *federate) readSetting(key string, v *value) error {
 			f.name = v.text
 		}
 	case "separator":
+		if len(v.text) > 1 {
+			return v.errorf("%s must be one character", key)
+		}
 		f.separator = v.text
+	case "loglevel":
+		if !slices.Contains(logLevels, folded(v.text)) {
+			f.unmodelled(v.place, `HELICS 3.6.1 does not load a file with this %s; write a word such as "warning"`, key)
+		}
 	case "maxiterations", "intmaxiterations":
 		f.unmodelled(v.place, "%s suggests that it iterates, and iteration is not modelled", key)
 	case "potentialinterfaces", "potentialinterfacetemplates":

@@ -1,6 +1,8 @@
 package helics
 
 import (
+	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -39,6 +41,9 @@ func (f *federate) readInterfaces(sections []*value) error {
 	r := interfaceReader{federate: f, declared: map[portName]*port{}}
 	for _, section := range sections {
 		if setting := section.get("defaultglobal"); setting != nil {
+			if setting.kind != boolean {
+				return setting.errorf("defaultglobal must be true or false, without quotes")
+			}
 			r.defaultGlobal = isOn(setting)
 		}
 		if err := r.readAliases(section.get("aliases")); err != nil {
@@ -58,6 +63,9 @@ func (f *federate) readInterfaces(sections []*value) error {
 func entries(key string, v *value) ([]*value, error) {
 	if v == nil || v.kind == null {
 		return nil, nil
+	}
+	if v.kind == table && v.isTOML() {
+		return nil, v.errorf("%s must be a list; begin each entry with [[%[1]s]]", key)
 	}
 	items := v.each()
 	if v.kind == table {
@@ -116,6 +124,9 @@ func (r *interfaceReader) readPort(section string, entry *value) error {
 	if key != nil && key.kind != text {
 		return key.errorf("the name of an entry of %s must be a string", section)
 	}
+	if err := r.dropMistyped(entry); err != nil {
+		return err
+	}
 	p := r.portFor(section, key.scalar(), entry)
 	if section == "subscriptions" && key.scalar() != "" {
 		p.targets = append(p.targets, mention{key.place, key.text})
@@ -135,6 +146,32 @@ func (r *interfaceReader) readPort(section string, entry *value) error {
 	}
 	return nil
 }
+
+// dropMistyped removes the keys of an entry whose values are of the wrong kind. HELICS passes over those in
+// TOML, without a word, and does not load JSON that has one.
+func (r *interfaceReader) dropMistyped(entry *value) error {
+	for _, key := range entry.keys() {
+		v := entry.fields[key]
+		var rule string
+		switch {
+		case key == "global" && v.kind != boolean:
+			rule = "global must be true or false, without quotes"
+		case slices.Contains(singleTargets, folded(key)) && v.kind == list:
+			rule = fmt.Sprintf("%s must be one string, and a list needs the key %[1]ss", key)
+		default:
+			continue
+		}
+		if !v.isTOML() {
+			return v.errorf("%s", rule)
+		}
+		r.note(v.place, "%s; HELICS ignores it, and so does takt", rule)
+		delete(entry.fields, key)
+	}
+	return nil
+}
+
+// singleTargets are the folded keys that name one target.
+var singleTargets = []string{"target", "sourcetarget", "sourcepublication", "destinationtarget", "destinationinput"}
 
 // portFor returns the port that an entry is about, which is new unless its key is the full name of one.
 func (r *interfaceReader) portFor(section, key string, entry *value) *port {
