@@ -98,7 +98,8 @@ func check(t *testing.T, binary, folder string) result {
 	}
 	said := result{outcome: r.outcome()}
 	for _, c := range r.Connections {
-		said.connections = append(said.connections, connection{c.From, c.To, r.duration(c.MinAge), r.duration(c.MaxAge)})
+		ages := connection{c.From, c.To, r.duration(c.MinAge), r.duration(c.MaxAge)}
+		said.connections = append(said.connections, ages)
 	}
 	return said
 }
