@@ -25,7 +25,8 @@ type Freshness struct {
 func (t *typed[S]) freshness(req Request) (*Freshness, error) {
 	if t.Fresh == nil {
 		if req.MaxAge != "" {
-			return nil, fmt.Errorf("--max-age does not apply: a %s scenario has no connections with ages", t.Origin.Model)
+			return nil, fmt.Errorf("--max-age does not apply: a %s scenario has no connections with ages",
+				t.Origin.Model)
 		}
 		return nil, nil
 	}

@@ -206,7 +206,8 @@ func BenchmarkAgesOfARing(b *testing.B) {
 		name := fmt.Sprint("n", node)
 		setup.Nodes = append(setup.Nodes, name)
 		periods := []spec.Ticks{spec.Ticks(1 + node%100)}
-		setup.Flows = append(setup.Flows, setups.Flow{Name: name, From: node, To: []int{(node + 1) % nodes}, Periods: periods})
+		flow := setups.Flow{Name: name, From: node, To: []int{(node + 1) % nodes}, Periods: periods}
+		setup.Flows = append(setup.Flows, flow)
 	}
 	for b.Loop() {
 		ages{setup: setup, connections: connectionsOf(setup)}.fact()

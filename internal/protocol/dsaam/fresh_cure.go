@@ -64,7 +64,9 @@ func curesForAge(limits cureLimits, setup *setups.DSAAM, maxAge string) []report
 // ages are therefore found again after each round. The first rounds try to keep periods long, by putting
 // them in step with a sink. If that does not settle, the rest use the bound itself, which no reading can
 // exceed.
-func changePeriods(bounded *setups.DSAAM, stale []connection, grain spec.Ticks) (cured *setups.DSAAM, left []connection) {
+func changePeriods(
+	bounded *setups.DSAAM, stale []connection, grain spec.Ticks,
+) (cured *setups.DSAAM, left []connection) {
 	const (
 		thriftyRounds = 4
 		// Work is counted in connections.
