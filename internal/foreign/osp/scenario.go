@@ -83,7 +83,7 @@ func writeFlows(d *foreign.Draft, flows []flow) {
 		}
 		line := fmt.Sprintf("  - {name: %s, from: %s, to: %s, period: %s}",
 			foreign.Name(name), foreign.Name(f.from.name), foreign.Name(f.to.name), spell(f.period))
-		d.Line(line, f.place.String())
+		d.Line(line, fmt.Sprint(f.place))
 	}
 }
 

@@ -39,8 +39,10 @@ func TestSSD(t *testing.T) {
 			"0.03", "0.035", nil,
 			flows("a->b 30ms").noting(`set baseStepSize to 0.005, or give a <osp:StepSizeHint value="0.03"/>`),
 		},
-		"backwards": {forwards, backwards, nil,
-			unmodelled(":11: a connection that starts at its input", "a->b 30ms")},
+		"backwards": {
+			forwards, backwards, nil,
+			unmodelled(":11: a connection that starts at its input", "a->b 30ms"),
+		},
 		"no base step": {algorithm, "", nil, unmodelled(":13: the steps of a and b")},
 		"given base":   {algorithm, "", map[string]*big.Rat{"baseStepSize": big.NewRat(1, 200)}, flows("a->b 30ms")},
 		"one given":    {algorithm, "", map[string]*big.Rat{"a": big.NewRat(1, 1)}, unmodelled("the steps of b,")},

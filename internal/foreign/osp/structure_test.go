@@ -65,8 +65,10 @@ func TestConnections(t *testing.T) {
 			sum, wired("", "f.in[0]", "a.y") + wired("", "f.in[1]", "c.y") + wired("", "f.out", "b.u"),
 			flows("a->b 20ms", "c->b 40ms"),
 		},
-		"vector sum": {vector, wired("Group", "f.in[0]", "c.outs") + wired("Group", "f.out", "a.ins"),
-			flows("c->a 40ms")},
+		"vector sum": {
+			vector, wired("Group", "f.in[0]", "c.outs") + wired("Group", "f.out", "a.ins"),
+			flows("c->a 40ms"),
+		},
 		"second output": {
 			linear, wired("", "f.in", "a.y") + wired("", "f.out", "b.u") + "\n" + wired("", "f.out", "c.u"),
 			flows("a->b 20ms").noting(":6: libcosim ignores this connection"),
@@ -82,8 +84,10 @@ func TestConnections(t *testing.T) {
 			refused(":6: the input b.u is connected already, on line 5"),
 		},
 		"other size": {"", grouped("a.push", "b.ins"), refused("differ in size")},
-		"open input": {sum, wired("", "f.in[0]", "a.y") + wired("", "f.out", "b.u"),
-			refused(":4: nothing is connected to in[1]")},
+		"open input": {
+			sum, wired("", "f.in[0]", "a.y") + wired("", "f.out", "b.u"),
+			refused(":4: nothing is connected to in[1]"),
+		},
 		"short vector": {
 			vector, wired("Group", "f.in[0]", "c.push") + wired("Group", "f.out", "a.ins"),
 			refused("fewer variables"),
