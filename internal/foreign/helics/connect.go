@@ -75,7 +75,7 @@ func (w *wiring) declare(p *port) {
 	}
 	name := portName{p.publishes, w.names.root(p.name)}
 	// Alternatives for one federate have been named as such.
-	if others := w.named[name]; len(others) > 0 && !(p.owner.doubtful && others[0].owner.doubtful) {
+	if others := w.named[name]; len(others) > 0 && (!p.owner.doubtful || !others[0].owner.doubtful) {
 		const format = "%.200q is also declared at %s, and HELICS takes a name only once"
 		p.owner.unmodelled(p.place, format, p.name, others[0].place)
 	}
@@ -207,7 +207,7 @@ func differ(a, b string) bool {
 // unprefixed drops the prefix of the commonest units, so that kW is seen to fit W.
 func unprefixed(unit string) string {
 	bases := []string{"W", "Wh", "V", "VA", "A", "J", "Hz", "N", "Pa", "m", "g", "s"}
-	if len(unit) > 1 && strings.Contains("umkMG", unit[:1]) && slices.Contains(bases, unit[1:]) {
+	if len(unit) > 1 && strings.ContainsAny(unit[:1], "umkMG") && slices.Contains(bases, unit[1:]) {
 		return unit[1:]
 	}
 	return unit

@@ -2,6 +2,7 @@ package helics
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -138,9 +139,7 @@ func (r *interfaceReader) readPort(section string, entry *value) error {
 		p.targets = append(p.targets, mention{target.place, target.text})
 	}
 
-	for name, setting := range readOptions(entry) {
-		p.options[name] = setting
-	}
+	maps.Copy(p.options, readOptions(entry))
 	if alias := entry.get("alias"); alias != nil && p.name != "" {
 		r.aliases = append(r.aliases, [2]string{p.name, alias.text})
 	}
