@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -164,9 +165,9 @@ func runAndReport(
 
 // noteLines returns a scenario's notes, to follow the first line of an error.
 func noteLines(sc *scenario.Scenario) string {
-	lines := ""
+	var lines strings.Builder
 	for _, note := range sc.Notes {
-		lines += "\nnote: " + report.Printable(note)
+		lines.WriteString("\nnote: " + report.Printable(note))
 	}
-	return lines
+	return lines.String()
 }

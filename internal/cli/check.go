@@ -186,15 +186,16 @@ func (p *Program) checkOverflow(f *checkFlags, file string, overflow *scenario.O
 // concludeUntraced prints a result for which there is no model to run, and writes the files that the
 // flags ask for.
 func (p *Program) concludeUntraced(f *checkFlags, result *report.Check) error {
-	if err := p.Conclude(result, result.Result.Verdict(), f.CommonFlags); err != nil {
+	verdict := result.Result.Verdict()
+	if err := p.Conclude(result, verdict, f.CommonFlags); err != nil {
 		return err
 	}
 	var drawNothing report.Illustrator = func(*spec.Trace) (*page.Story, error) {
 		return page.NewStory([]string{result.Model}, nil), nil
 	}
 	return errors.Join(
-		p.saveTrace(f.trace, nil, nil),
-		p.saveTrace(f.itf, nil, nil),
+		p.saveTrace(f.trace, verdict, nil, nil),
+		p.saveTrace(f.itf, verdict, nil, nil),
 		p.writePage(f.HTML, func() (*page.Page, error) { return result.Page(drawNothing) }),
 	)
 }

@@ -47,8 +47,8 @@ func (p *Program) concludeTraced(
 	}
 	illustrate := func(t *spec.Trace) (*page.Story, error) { return s.Illustrate(context.Background(), t) }
 	return errors.Join(
-		p.saveTrace(f.trace, trace, s.WriteTrace),
-		p.saveTrace(f.itf, trace, s.WriteITF),
+		p.saveTrace(f.trace, verdict, trace, s.WriteTrace),
+		p.saveTrace(f.itf, verdict, trace, s.WriteITF),
 		p.writePage(f.HTML, func() (*page.Page, error) { return result.Page(illustrate) }),
 	)
 }
@@ -57,8 +57,12 @@ func (p *Program) concludeTraced(
 type traceWriter func(context.Context, io.Writer, *spec.Trace) error
 
 // saveTrace does nothing if the path is empty.
-func (p *Program) saveTrace(path string, trace *spec.Trace, write traceWriter) error {
+func (p *Program) saveTrace(path string, verdict spec.Status, trace *spec.Trace, write traceWriter) error {
 	if path == "" {
+		return nil
+	}
+	if trace == nil && verdict == spec.Violated {
+		p.Say("this violation has no trace, so %s was not written", path)
 		return nil
 	}
 	if trace == nil {

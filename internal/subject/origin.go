@@ -41,9 +41,6 @@ func (i imported) Check(ctx context.Context, req Request) (*report.Check, error)
 	if req.MaxAge != "" {
 		req.Require = append(req.Require, Fresh)
 	}
-	if req.MaxAge != "" {
-		req.Require = append(req.Require, Fresh)
-	}
 	if wasLimited && len(req.Only) == 0 && len(req.Require) == 0 {
 		return CheckOrigin(i.header, i.origin), nil
 	}
