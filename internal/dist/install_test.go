@@ -32,7 +32,7 @@ func requireSelfContained(t *testing.T, takt string) {
 	output := shell(t, t.TempDir(), `
 		"$TAKT" init
 		"$TAKT" check scenario.yaml --html report.html
-		grep -q FieldPlayer report.html
+		grep -q TreeFigure report.html
 		"$TAKT" export tla scenario.yaml --out model
 		grep -q MODULE model/Countup.tla
 		"$TAKT" schema | grep -q max_delay`, "TAKT="+takt)
