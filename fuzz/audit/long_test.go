@@ -64,8 +64,8 @@ func TestMemoryDoesNotGrowWithTheLog(t *testing.T) {
 func BenchmarkAudit(b *testing.B) {
 	for _, format := range []string{"hakoniwa", "hakoniwa-polling", "countup", "countup-waiting", "dsaam"} {
 		log := longLog(format, 500_000)
-		var rows int64
 		b.Run(format, func(b *testing.B) {
+			var rows int64
 			for b.Loop() {
 				rows += auditLong(b, format, log)
 			}
