@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"io"
 	"math/big"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -106,7 +105,7 @@ func defineCheckInput(p *cli.Program, cmd *cobra.Command) cli.ScenarioReader {
 	var f foreignFlags
 	f.addTo(cmd)
 	return func(path string) (*scenario.Scenario, error) {
-		if path == "-" || (tools.Of(path) == nil && !isFolder(path)) {
+		if path == "-" || (tools.Of(path) == nil && !foreign.IsFolder(path)) {
 			if len(f.steps) > 0 {
 				return nil, fmt.Errorf("--step is for other tools' files, and %s is none", cli.InputName(path))
 			}
@@ -145,9 +144,4 @@ func spareToolsFiles(cmd *cobra.Command) error {
 		}
 	}
 	return nil
-}
-
-func isFolder(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.IsDir()
 }

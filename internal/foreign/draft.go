@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 
 	"github.com/taktsim/takt/spec/scenario"
@@ -80,3 +81,9 @@ func Time(seconds *big.Rat) string {
 	}
 	return seconds.RatString() + "s"
 }
+
+// Duration is [Time] for a tool that holds whole nanoseconds.
+func Duration(d time.Duration) string { return Time(Seconds(d)) }
+
+// Seconds returns a duration exactly.
+func Seconds(d time.Duration) *big.Rat { return big.NewRat(int64(d), int64(time.Second)) }

@@ -4,6 +4,9 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/taktsim/takt/spec"
 	"github.com/taktsim/takt/spec/textfile"
@@ -33,4 +36,15 @@ func CauseOf(err error) string {
 		return pathErr.Err.Error()
 	}
 	return err.Error()
+}
+
+// IsFolder reports whether there is a folder at path.
+func IsFolder(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.IsDir()
+}
+
+// HasExtension reports whether a path ends, in any case, with one of some lower-case extensions.
+func HasExtension(path string, extensions ...string) bool {
+	return slices.Contains(extensions, strings.ToLower(filepath.Ext(path)))
 }

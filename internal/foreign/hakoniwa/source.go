@@ -43,7 +43,7 @@ func (s *Source) Read() (*Sample, error) {
 
 // Open opens a file of shared memory, the folder that it is in, or a copy, which may be compressed.
 func Open(path string) (*Source, error) {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
+	if foreign.IsFolder(path) {
 		path = filepath.Join(path, memoryFile)
 	}
 	file, err := os.Open(path)

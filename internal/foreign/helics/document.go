@@ -37,13 +37,9 @@ type document struct {
 	encodingNote string
 }
 
-func hasExtension(path string, extensions ...string) bool {
-	return slices.Contains(extensions, strings.ToLower(filepath.Ext(path)))
-}
-
 // isCandidate reports whether a path is a plain file with an extension that HELICS reads.
 func isCandidate(path string) bool {
-	if !hasExtension(path, ".json", ".jsn", ".toml", ".ini") {
+	if !foreign.HasExtension(path, ".json", ".jsn", ".toml", ".ini") {
 		return false
 	}
 	info, err := os.Stat(path)
@@ -89,7 +85,7 @@ func load(path string) *document {
 		doc.role = roleOf(doc.root)
 	case tellingKey.MatchString(head) && !scenarioKey.MatchString(head):
 		doc.role = damaged
-	case !hasExtension(path, ".ini"):
+	case !foreign.HasExtension(path, ".ini"):
 		doc.role = unreadable
 	}
 	return doc

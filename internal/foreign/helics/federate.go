@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"github.com/taktsim/takt/internal/foreign"
 )
 
 const waitKey = "wait_for_current_time_update"
@@ -186,18 +188,18 @@ func (f *federate) settleStep(step *big.Rat) {
 		f.step = step
 		f.stepFrom = "--step"
 		if hasPeriod {
-			f.note(period.place, "--step replaces its period of %s", spell(period.length))
+			f.note(period.place, "--step replaces its period of %s", foreign.Duration(period.length))
 		}
 	case hasPeriod:
-		f.step = seconds(period.length)
+		f.step = foreign.Seconds(period.length)
 		f.stepFrom = period.String()
 	default:
 		f.unmodelled(f.place, "it has no period; if its code sets one, add --step %s=TIME", f.name)
 	}
 
-	if delta := f.times["time_delta"]; f.step != nil && seconds(delta.length).Cmp(f.step) > 0 {
+	if delta := f.times["time_delta"]; f.step != nil && foreign.Seconds(delta.length).Cmp(f.step) > 0 {
 		f.step = nil
-		f.unmodelled(delta.place, "its time_delta of %s is longer than its period", spell(delta.length))
+		f.unmodelled(delta.place, "its time_delta of %s is longer than its period", foreign.Duration(delta.length))
 	} else if f.step != nil && delta.length > 0 {
 		f.note(delta.place, "its time_delta is within its period, and changes no age")
 	}
@@ -208,7 +210,7 @@ func (f *federate) settleStep(step *big.Rat) {
 	for _, key := range []string{"input_delay", "output_delay"} {
 		if delay := f.times[key]; delay.length != 0 {
 			f.irregular = true
-			f.unmodelled(delay.place, "it has an %s of %s", key, spell(delay.length))
+			f.unmodelled(delay.place, "it has an %s of %s", key, foreign.Duration(delay.length))
 		}
 	}
 }

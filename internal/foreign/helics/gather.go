@@ -1,7 +1,6 @@
 package helics
 
 import (
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -30,7 +29,7 @@ func gather(paths []string) (*federation, error) {
 	// Federates' files come first, so that a runner knows which of its alternatives the user means.
 	var others []string
 	for _, path := range paths {
-		if isFolder(path) || g.open(path).role == runnerFile {
+		if foreign.IsFolder(path) || g.open(path).role == runnerFile {
 			others = append(others, path)
 		} else if err := g.addFile(g.open(path)); err != nil {
 			return nil, err
@@ -38,7 +37,7 @@ func gather(paths []string) (*federation, error) {
 	}
 	for _, path := range others {
 		var err error
-		if isFolder(path) {
+		if foreign.IsFolder(path) {
 			err = g.addFolder(path)
 		} else {
 			_, err = g.addRunner(g.open(path))
@@ -48,11 +47,6 @@ func gather(paths []string) (*federation, error) {
 		}
 	}
 	return g, nil
-}
-
-func isFolder(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.IsDir()
 }
 
 // open reads a file once, by however many paths it is reached.

@@ -28,7 +28,7 @@ func (Tool) Recognizes(path string) bool {
 	isOurs := func(file string) bool {
 		return slices.Contains([]role{federateFile, runnerFile, damaged}, load(file).role)
 	}
-	if !isFolder(path) {
+	if !foreign.IsFolder(path) {
 		return isCandidate(path) && isOurs(path)
 	}
 	// Of a folder that cannot be read in full, the part that can decides.

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/taktsim/takt/internal/foreign"
 )
 
 // command is an entry of a runner file. Its words are only ever looked at.
@@ -72,7 +74,7 @@ func (c command) files() []string {
 		if _, argument, isOption := strings.Cut(word, "="); isOption && !isCandidate(c.resolve(word)) {
 			word = argument
 		}
-		if hasExtension(word, ".json", ".jsn", ".toml", ".ini") {
+		if foreign.HasExtension(word, ".json", ".jsn", ".toml", ".ini") {
 			paths = append(paths, c.resolve(word))
 		}
 	}

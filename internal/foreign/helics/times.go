@@ -2,13 +2,10 @@ package helics
 
 import (
 	"math"
-	"math/big"
 	"regexp"
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/taktsim/takt/internal/foreign"
 )
 
 // unitLengths has the nanoseconds in each unit that HELICS knows.
@@ -77,7 +74,3 @@ func joinTime(v *value) string {
 	}
 	return ""
 }
-
-func seconds(d time.Duration) *big.Rat { return big.NewRat(int64(d), int64(time.Second)) }
-
-func spell(d time.Duration) string { return foreign.Time(seconds(d)) }

@@ -7,6 +7,7 @@ import (
 	"sort"
 	"strings"
 
+	"github.com/taktsim/takt/internal/foreign"
 	"github.com/taktsim/takt/spec"
 )
 
@@ -26,7 +27,7 @@ type place struct {
 func (p place) String() string { return fmt.Sprintf("%s:%d", p.file, p.line) }
 
 // isTOML tells the two formats apart where HELICS's readers for them differ.
-func (p place) isTOML() bool { return hasExtension(p.file, ".toml", ".ini") }
+func (p place) isTOML() bool { return foreign.HasExtension(p.file, ".toml", ".ini") }
 
 func (p place) errorf(format string, args ...any) error {
 	return &spec.InputError{File: p.file, Line: p.line, Cause: fmt.Sprintf(format, args...)}

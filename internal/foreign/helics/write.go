@@ -106,7 +106,7 @@ func (s setupWriter) grants(f *federate) (step, start, why string) {
 	default:
 		why += "; offset: " + offset.String()
 	}
-	return step, spell(offset.length), why
+	return step, foreign.Duration(offset.length), why
 }
 
 func (s setupWriter) writeNode(f *federate) {

@@ -81,7 +81,7 @@ func TestWhereDescriptionsAreFound(t *testing.T) {
 			c.files["config/"+defaultStructure] = structure("1", simulators, "", connection)
 			c.files["config/lfs.fmu"] = "version https://git-lfs.github.com/spec/v1\n"
 			c.files.enter(t)
-			if isFolder("FMUS") && c.notes != nil {
+			if foreign.IsFolder("FMUS") && c.notes != nil {
 				t.Skip("case does not matter here")
 			}
 			flows("a->b 1s").noting(c.notes...).check(t, "config", nil)

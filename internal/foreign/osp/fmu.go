@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+
+	"github.com/taktsim/takt/internal/foreign"
 )
 
 // model is what an FMU says of itself.
@@ -87,7 +89,7 @@ func (s *system) readDescription(name string, at place) (*element, error) {
 		return nil, err
 	}
 	defer packed.close()
-	if !hasExtension(name, ".fmu") || isStandIn(packed) {
+	if !foreign.HasExtension(name, ".fmu") || isStandIn(packed) {
 		return nil, nil
 	}
 	if packed.isOtherCase {

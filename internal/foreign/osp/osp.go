@@ -38,10 +38,10 @@ func (Tool) Name() string { return "OSP" }
 // Recognizes implements [foreign.Tool]. It takes any XML file that is named by itself, so that the user
 // is told which one is wanted.
 func (Tool) Recognizes(path string) bool {
-	if isFolder(path) {
+	if foreign.IsFolder(path) {
 		return len(setupsIn(path)) > 0
 	}
-	return isSetup(path) || (hasExtension(path, ".xml") && bytes.HasPrefix(headOf(path), []byte("<")))
+	return isSetup(path) || (foreign.HasExtension(path, ".xml") && bytes.HasPrefix(headOf(path), []byte("<")))
 }
 
 // Import implements [foreign.Tool].
@@ -67,7 +67,7 @@ func (t Tool) Import(paths []string, opts foreign.Options) (string, error) {
 
 // choose returns the set-up that a path stands for.
 func (s *system) choose(path string) (string, error) {
-	if !isFolder(path) {
+	if !foreign.IsFolder(path) {
 		return path, nil
 	}
 	names := setupsIn(path)
@@ -90,7 +90,7 @@ func (s *system) choose(path string) (string, error) {
 func (s *system) load(path string) error {
 	s.store = &folder{path: filepath.Dir(path)}
 	name := filepath.Base(path)
-	if hasExtension(path, ".ssp") {
+	if foreign.HasExtension(path, ".ssp") {
 		packed, err := s.store.open(name)
 		if err != nil {
 			return place{file: path}.errorf("%s", foreign.CauseOf(err))
@@ -134,10 +134,10 @@ func setupsIn(dir string) []string {
 }
 
 func isSetup(path string) bool {
-	if hasExtension(path, ".ssd") || hasExtension(path, ".ssp") {
+	if foreign.HasExtension(path, ".ssd", ".ssp") {
 		return true
 	}
-	if !hasExtension(path, ".xml") {
+	if !foreign.HasExtension(path, ".xml") {
 		return false
 	}
 	isNamedSo := strings.EqualFold(filepath.Base(path), defaultStructure)
@@ -158,13 +158,4 @@ func headOf(path string) []byte {
 	}
 	head, _ := io.ReadAll(io.LimitReader(text, size))
 	return bytes.TrimSpace(head)
-}
-
-func hasExtension(path, extension string) bool {
-	return strings.EqualFold(filepath.Ext(path), extension)
-}
-
-func isFolder(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.IsDir()
 }

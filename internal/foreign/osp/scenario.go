@@ -64,7 +64,8 @@ func (s *system) writeNodes(d *foreign.Draft, flows []flow) {
 		if sim.typed != nil {
 			source = fmt.Sprintf("%s: %s %s", sim.typed.place, s.keys.step, sim.typed.text)
 		}
-		d.Line(fmt.Sprintf("  - {name: %s, step: %s, reads: current}", foreign.Name(sim.name), spell(sim.step)), source)
+		step := foreign.Duration(sim.step)
+		d.Line(fmt.Sprintf("  - {name: %s, step: %s, reads: current}", foreign.Name(sim.name), step), source)
 	}
 }
 
@@ -82,7 +83,7 @@ func writeFlows(d *foreign.Draft, flows []flow) {
 			name += guessMark
 		}
 		line := fmt.Sprintf("  - {name: %s, from: %s, to: %s, period: %s}",
-			foreign.Name(name), foreign.Name(f.from.name), foreign.Name(f.to.name), spell(f.period))
+			foreign.Name(name), foreign.Name(f.from.name), foreign.Name(f.to.name), foreign.Duration(f.period))
 		d.Line(line, fmt.Sprint(f.place))
 	}
 }
@@ -102,8 +103,8 @@ func (s *system) noteRareRefreshes(flows []flow) {
 		aligned := slow.step / fast.step * fast.step
 		s.notes.add(f.place, "%s steps by %s and %s by %s, but values pass between them only every %s, "+
 			"when both end a step; cure: %s, and they pass every %s",
-			f.from.name, spell(f.from.step), f.to.name, spell(f.to.step), spell(f.period),
-			s.keys.cure(slow.name, aligned), spell(aligned))
+			f.from.name, foreign.Duration(f.from.step), f.to.name, foreign.Duration(f.to.step),
+			foreign.Duration(f.period), s.keys.cure(slow.name, aligned), foreign.Duration(aligned))
 	}
 }
 

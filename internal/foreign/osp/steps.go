@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/taktsim/takt/internal/foreign"
+	"github.com/taktsim/takt/spec"
 )
 
 const (
@@ -65,23 +66,18 @@ func (v *setting) duration(key string) (time.Duration, error) {
 
 // isExact reports whether the user gave just this time, as nearly as a float can tell.
 func (v *setting) isExact(d time.Duration) bool {
-	seconds, _ := inSeconds(d).Float64()
+	seconds, _ := foreign.Seconds(d).Float64()
 	return seconds == v.seconds
 }
 
 // toType returns the seconds to write so that libcosim holds just this time.
 func toType(d time.Duration) string {
-	digits := inSeconds(d).FloatString(9)
+	digits := foreign.Seconds(d).FloatString(9)
 	if seconds, _ := strconv.ParseFloat(digits, 64); held(seconds) < d {
 		return digits + "5"
 	}
 	return strings.TrimSuffix(strings.TrimRight(digits, "0"), ".")
 }
-
-func inSeconds(d time.Duration) *big.Rat { return big.NewRat(int64(d), int64(time.Second)) }
-
-// spell returns a time as a scenario has it.
-func spell(d time.Duration) string { return foreign.Time(inSeconds(d)) }
 
 // settleSteps finds the step that each simulator really takes.
 func (s *system) settleSteps(given map[string]*big.Rat) error {
@@ -150,10 +146,10 @@ func (s *system) settleBase() error {
 	s.base = base
 	if meant := base + 1; typed.isExact(meant) {
 		s.notes.add(typed.place, "%s is %s, but libcosim's floating point makes that %s; cure: write %s",
-			s.keys.base, typed.text, spell(base), toType(meant))
+			s.keys.base, typed.text, foreign.Duration(base), toType(meant))
 	} else if !typed.isExact(base) {
 		s.notes.add(typed.place, "%s is %s, but libcosim holds whole nanoseconds and takes %s",
-			s.keys.base, typed.text, spell(base))
+			s.keys.base, typed.text, foreign.Duration(base))
 	}
 	return nil
 }
@@ -192,10 +188,11 @@ func (s *system) noteCut(sim *simulator, asked time.Duration) {
 	if typed.isExact(asked + 1) {
 		meant++
 	}
-	fact := fmt.Sprintf("%s steps by %s, though its %s is %s", sim.name, spell(sim.step), s.keys.step, typed.text)
+	fact := fmt.Sprintf("%s steps by %s, though its %s is %s",
+		sim.name, foreign.Duration(sim.step), s.keys.step, typed.text)
 	if meant > 0 && meant%s.base == 0 {
 		s.notes.add(typed.place, "%s: libcosim's floating point makes that %s, and cuts it down to a multiple of %s; "+
-			"cure: %s", fact, spell(asked), s.keys.base, s.keys.cure(sim.name, meant))
+			"cure: %s", fact, foreign.Duration(asked), s.keys.base, s.keys.cure(sim.name, meant))
 		return
 	}
 	nearest := max((meant+(s.base-1)/2)/s.base, 1) * s.base
@@ -208,7 +205,7 @@ func (s *system) noteCut(sim *simulator, asked time.Duration) {
 		}
 	}
 	s.notes.add(typed.place, "%s: libcosim takes a whole number of base steps of %s; cure: %s",
-		fact, spell(s.base), cure)
+		fact, foreign.Duration(s.base), cure)
 }
 
 // periodOf returns how often a link is refreshed, or 0 if that is not known.
@@ -225,9 +222,4 @@ func (s *system) periodOf(l *link) time.Duration {
 	return factor * l.to.step
 }
 
-func gcd(a, b time.Duration) time.Duration {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
-}
+func gcd(a, b time.Duration) time.Duration { return time.Duration(spec.Ticks(a).GCD(spec.Ticks(b))) }

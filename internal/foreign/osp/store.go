@@ -92,7 +92,7 @@ func (f *folder) inAnyCase(asked string) string {
 	if f.byLowerCase == nil {
 		f.byLowerCase = map[string]map[string]string{}
 	}
-	if f.byLowerCase[dir] == nil && isFolder(dir) {
+	if f.byLowerCase[dir] == nil && foreign.IsFolder(dir) {
 		f.byLowerCase[dir] = map[string]string{}
 		entries, _ := os.ReadDir(dir)
 		for _, entry := range entries {
@@ -139,7 +139,7 @@ func (a *archive) open(name string) (*file, error) {
 		return nil, fs.ErrNotExist
 	}
 	limit := uint64(maxXML)
-	if hasExtension(name, ".fmu") {
+	if foreign.HasExtension(name, ".fmu") {
 		limit = maxUnpacked
 	}
 	data, err := a.unpack(entry, limit)
